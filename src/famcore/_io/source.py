@@ -1,0 +1,61 @@
+"""What every reader gives: a description of the file, then its samples in bounded blocks."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from famcore._checks import Floats
+
+Channel: TypeAlias = Literal["acc", "gyr", "mag"]
+
+
+@dataclass(frozen=True)
+class Track:
+    """Channels of one sensor that share their time stamps."""
+
+    channels: tuple[Channel, ...]
+    rate_hz: float
+    """As measured from the time stamps, where there are any."""
+    stated_rate_hz: float | None = None
+    sensor: str | None = None
+    """The sensor's name in a file that holds several: a site, where the name is one."""
+    units: dict[Channel, str] = field(default_factory=dict)
+    """As stored in the file. Blocks are always in m/s², rad/s and µT."""
+    acc_range_m_s2: float | None = None
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive stored samples of one track, neither resampled nor filled."""
+
+    track: int
+    """Index into Source.tracks."""
+    time: Floats
+    """Seconds from Source.start."""
+    values: dict[Channel, Floats]
+    """(N, 3) for each of the track's channels."""
+    fraction_read: float
+    """How much of the file has been read, for progress bars."""
+    idle: tuple[tuple[float, float], ...] = ()
+    """Spans, up to this block's end, in which the device lay still and stored nothing."""
+
+
+@dataclass
+class Source:
+    """An opened file or table. Opening reads little; each call of `blocks` is one pass."""
+
+    name: str
+    device: str
+    tracks: tuple[Track, ...]
+    blocks: Callable[[], Iterator[Block]]
+    start: datetime | None = None
+    """Aware if the file gives UTC or an offset; otherwise naive, on the device's own clock."""
+    guesses: list[str] = field(default_factory=list)
+    """Everything that the reader worked out for itself."""
+    problems: list[str] = field(default_factory=list)
+    """What was lost or doubtful, each once. Complete after a pass; callers warn of them."""
+
+    def note_problem(self, problem: str) -> None:
+        if problem not in self.problems:
+            self.problems.append(problem)

@@ -1,0 +1,1 @@
+"""The home monitor: device drivers, the recorder and the server."""

@@ -1,0 +1,1 @@
+"""Summaries, result files and pages."""
