@@ -1,0 +1,122 @@
+#include "clock/stamps.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A burst that would have to be stretched more than this is followed by lost samples. */
+#define MAX_STRETCH 1.5
+#define PERIOD_GAIN 0.125
+/* Keeps every count of samples well inside 64 bits. */
+#define MAX_STAMP_S 1e12
+
+void fam_stamps_init(fam_stamps *self, int channels, double period_s, double burst_width_s) {
+    memset(self, 0, sizeof *self);
+    self->channels = channels;
+    self->burst_capacity = FAM_BURST_VALUES / channels;
+    self->burst_width_s = burst_width_s;
+    self->period_s = period_s;
+}
+
+static void copy_vectors(double *to, const double *from, int channels) {
+    for (int channel = 0; channel < channels; channel += 3) {
+        memcpy(to + channel, from + channel, 3 * sizeof *to);
+    }
+}
+
+static void release_burst(fam_stamps *self, double spacing_s, const fam_timed_sink *sink) {
+    for (int index = 0; index < self->burst_count; index++) {
+        sink->receive(sink->context, self->burst_time_s + index * spacing_s,
+                      self->burst + index * self->channels);
+    }
+    self->burst_time_s += self->burst_count * spacing_s;
+    self->burst_count = 0;
+}
+
+static void join_burst(fam_stamps *self, const double *values, const fam_timed_sink *sink) {
+    if (self->burst_count == self->burst_capacity) {
+        release_burst(self, self->period_s, sink);
+    }
+    copy_vectors(self->burst + self->burst_count++ * self->channels, values, self->channels);
+}
+
+static void end_burst(fam_stamps *self, double next_time_s, const fam_timed_sink *sink) {
+    if (self->burst_count) {
+        double spacing_s = next_time_s - self->burst_time_s;
+        if (self->burst_count > 1) {
+            spacing_s /= self->burst_count;
+        }
+        const double usual_s = self->period_s;
+        const double capped_s = spacing_s < 2 * usual_s ? spacing_s : 2 * usual_s;
+        self->period_s += PERIOD_GAIN * (capped_s - usual_s);
+        release_burst(self, spacing_s <= MAX_STRETCH * usual_s ? spacing_s : usual_s, sink);
+    }
+    self->burst_time_s = next_time_s;
+}
+
+static void place(fam_stamps *self, double stamp_s, const double *values,
+                  const fam_timed_sink *sink) {
+    const double time_s = stamp_s + self->shift_s;
+    const double step_s = time_s - self->burst_time_s;
+    if (step_s < -FAM_JITTER_S) {
+        self->faults.dropped++;
+        return;
+    }
+    if (step_s >= self->burst_width_s) {
+        end_burst(self, time_s, sink);
+    }
+    join_burst(self, values, sink);
+}
+
+static double step_to(const fam_stamps *self, double stamp_s) {
+    return stamp_s + self->shift_s - self->burst_time_s;
+}
+
+static void believe_jump(fam_stamps *self, const fam_timed_sink *sink) {
+    if (step_to(self, self->held_stamp_s) < 0) {
+        release_burst(self, self->period_s, sink);
+        self->shift_s = self->burst_time_s - self->held_stamp_s;
+        self->faults.resets++;
+    }
+    place(self, self->held_stamp_s, self->held, sink);
+}
+
+static void settle_jump(fam_stamps *self, double next_stamp_s, const fam_timed_sink *sink) {
+    const double step_s = fabs(step_to(self, next_stamp_s));
+    if (step_s <= FAM_JUMP_S && step_s < fabs(next_stamp_s - self->held_stamp_s)) {
+        self->faults.strays++;
+        join_burst(self, self->held, sink);
+    } else {
+        believe_jump(self, sink);
+    }
+    self->holding = false;
+}
+
+void fam_stamps_update(fam_stamps *self, double stamp_s, const double *values,
+                       const fam_timed_sink *sink) {
+    if (!(fabs(stamp_s) <= MAX_STAMP_S)) {
+        self->faults.dropped++;
+        return;
+    }
+    if (!self->started) {
+        self->started = true;
+        self->burst_time_s = stamp_s;
+    }
+    if (self->holding) {
+        settle_jump(self, stamp_s, sink);
+    }
+    if (fabs(step_to(self, stamp_s)) > FAM_JUMP_S) {
+        self->holding = true;
+        self->held_stamp_s = stamp_s;
+        copy_vectors(self->held, values, self->channels);
+    } else {
+        place(self, stamp_s, values, sink);
+    }
+}
+
+void fam_stamps_flush(fam_stamps *self, const fam_timed_sink *sink) {
+    if (self->holding) {
+        believe_jump(self, sink);
+        self->holding = false;
+    }
+    release_burst(self, self->period_s, sink);
+}
