@@ -136,6 +136,20 @@ class Timeline:
             "falls_unresolved": max(unresolved, 0) if watched else None,
         }
 
+    def plot(self) -> Any:
+        """The activity chronograph, a row for each day, as a Plotly figure.
+
+        Needs the `report` extra.
+        """
+        from famcore._report.plot import plot
+
+        return plot(self)
+
+    def _repr_html_(self) -> str:
+        from famcore._report.notebook import summary_html
+
+        return summary_html(self)
+
     def _tally(self, type_: EventType, members: Sequence[str]) -> dict[str, int]:
         records = self._records
         counts = np.bincount(records["code"][records["type"] == type_], minlength=len(members))

@@ -45,7 +45,9 @@ class Clock:
             after = self._offset_s(day + DAY_S)
             if after != self._offsets_s[-1]:
                 second = bisect_left(
-                    range(day, day + DAY_S), True, key=lambda s: self._offset_s(s) != self._offsets_s[-1]
+                    range(day, day + DAY_S),
+                    True,
+                    key=lambda s: self._offset_s(s) != self._offsets_s[-1],
                 )
                 self._changes_s.append(day + second - self._start_s)
                 self._offsets_s.append(after)
@@ -65,7 +67,8 @@ class Clock:
         return offsets
 
     def wall_s(self, times_s: ArrayLike) -> Floats:
-        return np.asarray(times_s, float) + self._start_s + self._offsets_at(times_s)
+        wall: Floats = np.asarray(times_s, float) + self._start_s + self._offsets_at(times_s)
+        return wall
 
     def day(self, times_s: ArrayLike) -> NDArray[np.int64]:
         return (self.wall_s(times_s) // DAY_S).astype(np.int64)

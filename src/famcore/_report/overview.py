@@ -75,18 +75,12 @@ class Overview:
         return shares_of(self.totals)
 
     @property
-    def has_postures(self) -> bool:
-        """False where nothing was worn, or the mounting never became known."""
-        postures = (Activity.STANDING, Activity.SITTING, Activity.LYING)
-        unknown_s = self.totals[f"{Activity.UNKNOWN_POSTURE}_s"]
-        return any(self.totals[f"{name}_s"] for name in postures) or (
-            self.totals["worn_s"] > 0 and not unknown_s
-        )
+    def full_days(self) -> list[dict[str, Any]]:
+        return [row for row in self.days.values() if not row["partly_worn"]]
 
     def _daily(self, name: str) -> float | None:
         """The mean of the fully worn days, if there are several days."""
-        values = [row[name] for row in self.days.values() if not row["partly_worn"]]
-        known = [value for value in values if value is not None]
+        known = [row[name] for row in self.full_days if row[name] is not None]
         return float(np.mean(known)) if known and len(self.days) > 1 else None
 
     @property
@@ -94,10 +88,12 @@ class Overview:
         """Time worn, upright, walking, sitting and lying."""
         totals = self.totals
         recorded = wording.share(totals["worn_s"], totals["duration_s"])
-        figures = [Figure("Worn", wording.duration(totals["worn_s"]), f"{recorded} of the recording")]
+        figures = [
+            Figure("Worn", wording.duration(totals["worn_s"]), f"{recorded} of the recording")
+        ]
         for name in ("upright", "walking", "sitting", "lying"):
-            seconds, daily_s = totals[f"{name}_s"], self._daily(f"{name}_s")
-            if not (totals["worn_s"] if name == "walking" else self.has_postures):
+            seconds, daily_s = measured_s(totals, name), self._daily(f"{name}_s")
+            if seconds is None:
                 figures.append(Figure(name.title(), wording.NOT_MEASURED))
                 continue
             detail = f"{wording.share(seconds, totals['worn_s'])} of time worn"
@@ -164,7 +160,9 @@ class Overview:
         cautions = []
         if unknown_s > _NOTABLE_SHARE * totals["worn_s"]:
             part = wording.share(unknown_s, totals["worn_s"])
-            cautions.append(f"{part} of the time worn could not be named, so the totals are too low.")
+            cautions.append(
+                f"{part} of the time worn could not be named, so the totals are too low."
+            )
         if sites and not sites & set(THIGH_SITES):
             cautions.append(
                 "With no thigh sensor, sitting and standing are told apart by the movements "
@@ -178,3 +176,11 @@ class Overview:
 def shares_of(totals: dict[str, Any]) -> list[Share]:
     """The activities that occur, from rest to exertion."""
     return [Share(name, totals[f"{name}_s"]) for name in COLOURS if totals[f"{name}_s"]]
+
+
+def measured_s(totals: dict[str, Any], name: str) -> int | None:
+    """The time in an activity; None if nothing was worn, or no posture could ever be named."""
+    postures = (Activity.STANDING, Activity.SITTING, Activity.LYING)
+    blind = totals["unknown_posture_s"] and not any(totals[f"{posture}_s"] for posture in postures)
+    seconds: int = totals[f"{name}_s"]
+    return None if not totals["worn_s"] or (blind and name != Activity.WALKING) else seconds

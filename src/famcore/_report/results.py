@@ -21,7 +21,9 @@ from famcore._version import __version__
 _REPORTS = ("report.html", "report.xlsx")
 
 
-def write_results(timeline: Timeline, folder: Path | str, *, title: str | None = None) -> list[Path]:
+def write_results(
+    timeline: Timeline, folder: Path | str, *, title: str | None = None
+) -> list[Path]:
     """Write the tables, the reports if the `report` extra is installed, and summary.json last."""
     folder, clock = Path(folder), Clock(timeline)
     contents: dict[str, bytes | str] = {

@@ -33,7 +33,9 @@ def epochs_table(timeline: Timeline, clock: Clock) -> Columns:
 
 def bouts_table(timeline: Timeline, clock: Clock) -> Columns:
     bouts, frequency = timeline.bouts, timeline.epochs["step_frequency"]
-    bout_of_epoch = np.repeat(np.arange(len(bouts["start"])), np.rint(bouts["duration_s"]).astype(int))
+    bout_of_epoch = np.repeat(
+        np.arange(len(bouts["start"])), np.rint(bouts["duration_s"]).astype(int)
+    )
     stepping = np.isfinite(frequency)
     total, seconds = (
         np.bincount(bout_of_epoch[stepping], weights, len(bouts["start"]))
@@ -65,7 +67,9 @@ def events_table(timeline: Timeline, clock: Clock, *, steps: bool) -> Columns:
         blank = {"kind": None, "duration_s": np.nan, "lean_deg": np.nan}
         columns = {"time": time, "event": event, **blank, **known}
         return {
-            name: np.broadcast_to(np.array(value, object if name in ("event", "kind") else float), len(time))
+            name: np.broadcast_to(
+                np.array(value, object if name in ("event", "kind") else float), len(time)
+            )
             for name, value in columns.items()
         }
 
@@ -101,14 +105,14 @@ def totals(timeline: Timeline) -> dict[str, Any]:
         "upright_s": sum(seconds[name] for name in UPRIGHT),
         **{f"{name}_s": spent for name, spent in seconds.items()},
         "steps": summary["steps"],
-        "steps_per_minute": _median(60 * frequency_hz),
+        "steps_per_minute": median(60 * frequency_hz),
         **summary["transitions"],
-        "sit_to_stand_median_s": _median(rises_s),
+        "sit_to_stand_median_s": median(rises_s),
         **{name: summary[name] for name in ("falls", "falls_recovered", "falls_unresolved")},
     }
 
 
-def _median(values: Floats) -> float | None:
+def median(values: Floats) -> float | None:
     known = values[np.isfinite(values)]
     return round(float(np.median(known)), 2) if len(known) else None
 

@@ -4,7 +4,7 @@ import textwrap
 
 from famcore._events import TransitionKind
 from famcore._report import wording
-from famcore._report.overview import Overview
+from famcore._report.overview import Overview, measured_s
 from famcore._report.palette import WORDS
 from famcore._timeline import Timeline
 
@@ -34,7 +34,9 @@ def format_summary(timeline: Timeline) -> str:
         )
         for activity, seconds in overview.shares
     ]
-    moves = [_row(WORDS[kind], wording.count(totals[kind])) for kind in TransitionKind if totals[kind]]
+    moves = [
+        _row(WORDS[kind], wording.count(totals[kind])) for kind in TransitionKind if totals[kind]
+    ]
     cautions = [textwrap.fill(caution, 80) for caution in overview.cautions]
     blocks = (heading, figures, activities, moves, _days(overview), cautions)
     return "\n\n".join("\n".join(block) for block in blocks if block)
@@ -47,10 +49,11 @@ def _row(name: str, value: str, detail: str = "") -> str:
 def _days(overview: Overview) -> list[str]:
     if len(overview.days) < 2:
         return []
-    names = ("worn", "upright", "sitting", "lying")
-    lines = [" " * 12 + "".join(f"{name.title():>13}" for name in (*names, "steps"))]
+    names = ("upright", "sitting", "lying")
+    lines = [" " * 12 + "".join(f"{name.title():>13}" for name in ("worn", *names, "steps"))]
     for day, row in overview.days.items():
-        cells = [wording.duration(row[f"{name}_s"]) for name in names] + [wording.count(row["steps"])]
+        cells = [wording.duration(measured_s(row, name)) for name in names]
+        cells = [wording.duration(row["worn_s"]), *cells, wording.count(row["steps"])]
         label = overview.clock.name_day(day) + ("*" if row["partly_worn"] else "")
         lines.append(f"{label:<12}" + "".join(f"{cell:>13}" for cell in cells))
     if any(row["partly_worn"] for row in overview.days.values()):

@@ -105,8 +105,9 @@ class _Workbook:
             sheet.write_datetime(row, column, value, style)
         else:
             text = str(value).encode(errors="replace").decode()
-            # XlsxWriter takes text in these tags for its own markup, and writes it unescaped.
-            sheet.write_string(row, column, f"{text} " if text.endswith("</r>") else text)
+            # Older releases of XlsxWriter take text in <r> tags for markup, and do not escape it.
+            tagged = text.startswith("<r>") and text.endswith("</r>")
+            sheet.write_string(row, column, f"{text} " if tagged else text)
 
     def close(self) -> bytes:
         self._book.close()
