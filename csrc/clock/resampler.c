@@ -4,13 +4,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "clock/kernels.h"
+
 /* Unix times in doubles are good to 0.2 µs, so a sample this near an output is on it. */
 #define SNAP_S 2e-6
 #define KNOT_WIDTH 0.125
-#define KERNEL_REACH 2.0
-/* With fewer knots under the kernel, nothing can fold to below a quarter of the output rate. */
-#define MIN_KNOTS_TO_FILTER 6
-#define MIN_KERNEL_WEIGHT 0.5
+/* More than the samples that wait at any time, and than those under the kernel. */
+#define SETTLING_SAMPLES 8
 
 typedef struct {
     fam_resampler *resampler;
@@ -33,16 +33,7 @@ fam_status fam_resampler_init(fam_resampler *self, fam_resampler_settings settin
     return FAM_OK;
 }
 
-static fam_knot *knot(fam_resampler *self, int64_t number) {
-    return &self->ring[number & (FAM_RESAMPLER_KNOTS - 1)];
-}
-
-/* The nearest knot that exists, so that the ends of a run need no cases of their own. */
-static const fam_knot *clamped_knot(fam_resampler *self, int64_t number) {
-    return knot(self, number < 0 ? 0 : number < self->knots ? number : self->knots - 1);
-}
-
-static bool is_present(const double *vector, int32_t kind) {
+static inline bool is_present(const double *vector, int32_t kind) {
     const double limit = kind == FAM_VECTOR_ACC   ? FAM_MAX_ACC_M_S2
                          : kind == FAM_VECTOR_GYR ? FAM_MAX_GYR_RAD_S
                                                   : (double)FLT_MAX;
@@ -50,86 +41,9 @@ static bool is_present(const double *vector, int32_t kind) {
     return x <= limit && y <= limit && z <= limit && (kind != FAM_VECTOR_ACC || x + y + z > 0);
 }
 
-/* A Hermite cubic: its slopes span two intervals, so close stamps cannot make it swing. */
-static void interpolate(fam_resampler *self, double position, double *out) {
-    const int channels = 3 * self->settings.vectors;
-    const int64_t number = self->knot_before_output;
-    const fam_knot *left = knot(self, number), *right = clamped_knot(self, number + 1);
-    if (position - left->position <= self->snap || left == right) {
-        for (int first = 0; first < channels; first += 3) {
-            memcpy(out + first, left->values + first, 3 * sizeof *out);
-        }
-        return;
-    }
-    const fam_knot *before = clamped_knot(self, number - 1);
-    const fam_knot *after = clamped_knot(self, number + 2);
-    const double width = right->position - left->position;
-    const double t = (position - left->position) / width;
-    const double left_scale = width / (right->position - before->position);
-    const double right_scale = width / (after->position - left->position);
-    const double left_bend = t * (1 - t) * (1 - t), right_bend = t * t * (1 - t);
-    for (int first = 0; first < channels; first += 3) {
-        const bool curved = !isnan(before->values[first] + after->values[first]);
-        for (int channel = first; channel < first + 3; channel++) {
-            const double from = left->values[channel], to = right->values[channel];
-            const double rise = to - from;
-            out[channel] = from + t * rise;
-            if (curved) {
-                out[channel] += left_bend * (left_scale * (to - before->values[channel]) - rise) -
-                                right_bend * (right_scale * (after->values[channel] - from) - rise);
-            }
-        }
-    }
-}
-
-/* Catmull-Rom: flat through the band of body movement, so an impact keeps most of its height. */
-static double kernel(double distance) {
-    return distance < 1 ? (1.5 * distance - 2.5) * distance * distance + 1
-                        : ((2.5 - 0.5 * distance) * distance - 4) * distance + 2;
-}
-
-/* Overwrites each vector of out that has enough data under the kernel. */
-static void low_pass(fam_resampler *self, double position, double *out) {
-    const double reach = KERNEL_REACH + self->snap;
-    int64_t first = self->knot_before_output, last = first;
-    while (first > 0 && position - knot(self, first - 1)->position < reach) {
-        first--;
-    }
-    while (last + 1 < self->knots && knot(self, last + 1)->position - position < reach) {
-        last++;
-    }
-    const int count = (int)(last - first + 1);
-    if (count < MIN_KNOTS_TO_FILTER) {
-        return;
-    }
-    double weights[FAM_RESAMPLER_KNOTS];
-    for (int index = 0; index < count; index++) {
-        const int64_t number = first + index;
-        const double share = 0.5 * (clamped_knot(self, number + 1)->position -
-                                    clamped_knot(self, number - 1)->position);
-        const double distance = fabs(knot(self, number)->position - position);
-        weights[index] = distance < KERNEL_REACH ? (share < 1 ? share : 1) * kernel(distance) : 0;
-    }
-    for (int channel = 0; channel < 3 * self->settings.vectors; channel += 3) {
-        double total = 0, x = 0, y = 0, z = 0;
-        for (int index = 0; index < count; index++) {
-            const double *vector = knot(self, first + index)->values + channel;
-            if (!isnan(vector[0])) {
-                total += weights[index];
-                x += weights[index] * vector[0];
-                y += weights[index] * vector[1];
-                z += weights[index] * vector[2];
-            }
-        }
-        if (total >= MIN_KERNEL_WEIGHT) {
-            out[channel] = x / total;
-            out[channel + 1] = y / total;
-            out[channel + 2] = z / total;
-        }
-    }
-}
-
-static void emit_before(fam_resampler *self, double end, const fam_resampler_sink *sink) {
+/* From here on the number of vectors is an argument, so that loops unroll where it is constant. */
+FAM_INLINE void emit_before(fam_resampler *self, int vectors, double end,
+                            const fam_resampler_sink *sink) {
     for (; (double)self->next_output < end; self->next_output++) {
         const double position = (double)self->next_output;
         while (self->knot_before_output + 1 < self->knots &&
@@ -137,20 +51,20 @@ static void emit_before(fam_resampler *self, double end, const fam_resampler_sin
             self->knot_before_output++;
         }
         double out[FAM_CLOCK_MAX_CHANNELS];
-        interpolate(self, position, out);
-        low_pass(self, position, out);
+        interpolate(self, 3 * vectors, position, out);
+        low_pass(self, 3 * vectors, position, out);
         sink->sample(sink->context, out);
     }
 }
 
-static void close_knot(fam_resampler *self, const fam_resampler_sink *sink) {
+FAM_INLINE void close_knot(fam_resampler *self, int vectors, const fam_resampler_sink *sink) {
     fam_knot *newest = knot(self, self->knots++);
     if (self->open_inputs > 1) {
         newest->position /= self->open_inputs;
     }
     newest->position += self->open_position;
     self->open_inputs = 0;
-    for (int vector = 0; vector < self->settings.vectors; vector++) {
+    for (int vector = 0; vector < vectors; vector++) {
         const int32_t present = self->open_present[vector];
         for (int channel = 3 * vector; present != 1 && channel < 3 * vector + 3; channel++) {
             newest->values[channel] = present ? newest->values[channel] / present : (double)NAN;
@@ -164,19 +78,20 @@ static void close_knot(fam_resampler *self, const fam_resampler_sink *sink) {
     if (self->knots >= 2) {
         const double filtered = newest->position - KERNEL_REACH + self->snap;
         const double interpolated = knot(self, self->knots - 2)->position - self->snap;
-        emit_before(self, filtered < interpolated ? filtered : interpolated, sink);
+        emit_before(self, vectors, filtered < interpolated ? filtered : interpolated, sink);
     }
 }
 
 /* The last sample stands for one input period, as every other does. */
 static void end_run(fam_resampler *self, const fam_resampler_sink *sink) {
     if (self->open_inputs) {
-        close_knot(self, sink);
+        close_knot(self, self->settings.vectors, sink);
     }
     if (self->knots) {
         const double period = self->stamps.period_s * self->settings.rate_hz;
         const double held = fmin(period, self->bridged) - 0.5;
-        emit_before(self, knot(self, self->knots - 1)->position + fmax(held, self->snap), sink);
+        emit_before(self, self->settings.vectors,
+                    knot(self, self->knots - 1)->position + fmax(held, self->snap), sink);
     }
     self->knots = self->knot_before_output = 0;
 }
@@ -189,16 +104,15 @@ static void begin_run(fam_resampler *self, double position, const fam_resampler_
     }
 }
 
-static void receive(void *context, double time_s, const double *values) {
-    fam_resampler *self = ((relay *)context)->resampler;
-    const fam_resampler_sink *sink = ((relay *)context)->sink;
+FAM_INLINE void add(fam_resampler *self, int vectors, double time_s, const double *values,
+                    const fam_resampler_sink *sink) {
     const double position = time_s * self->settings.rate_hz;
     const double step = position - self->open_position;
     if (!self->open_inputs || step > self->bridged + self->snap) {
         end_run(self, sink);
         begin_run(self, position, sink);
     } else if (step >= KNOT_WIDTH - self->snap * KNOT_WIDTH) {
-        close_knot(self, sink);
+        close_knot(self, vectors, sink);
     }
     fam_knot *open = knot(self, self->knots);
     if (self->open_inputs++) {
@@ -207,7 +121,7 @@ static void receive(void *context, double time_s, const double *values) {
         open->position = 0;
         self->open_position = position;
     }
-    for (int vector = 0; vector < self->settings.vectors; vector++) {
+    for (int vector = 0; vector < vectors; vector++) {
         const double *from = values + 3 * vector;
         double *sum = open->values + 3 * vector;
         if (!is_present(from, self->settings.kinds[vector])) {
@@ -223,6 +137,11 @@ static void receive(void *context, double time_s, const double *values) {
     }
 }
 
+static void receive(void *context, double time_s, const double *values) {
+    const relay *onward = context;
+    add(onward->resampler, onward->resampler->settings.vectors, time_s, values, onward->sink);
+}
+
 void fam_resampler_update(fam_resampler *self, double stamp_s, const double *values,
                           const fam_resampler_sink *sink) {
     if (isnan(self->settings.origin_s) && isfinite(stamp_s)) {
@@ -231,6 +150,110 @@ void fam_resampler_update(fam_resampler *self, double stamp_s, const double *val
     relay onward = {self, sink};
     const fam_timed_sink placed = {receive, &onward};
     fam_stamps_update(&self->stamps, stamp_s - self->settings.origin_s, values, &placed);
+}
+
+static inline bool is_on_output(const fam_resampler *self, double time_s, double output) {
+    return fabs(time_s * self->settings.rate_hz - output) < 0.5 * self->snap;
+}
+
+/* How many of the stamps fall one on each output, from the first stamp's. */
+static size_t count_on_clock(const fam_resampler *self, const double *stamps_s, size_t count) {
+    const double origin_s = self->settings.origin_s, shift_s = self->stamps.shift_s;
+    const double first = floor((stamps_s[0] - origin_s + shift_s) * self->settings.rate_hz + 0.5);
+    size_t index = 0;
+    while (index < count &&
+           is_on_output(self, stamps_s[index] - origin_s + shift_s, first + (double)index)) {
+        index++;
+    }
+    return index;
+}
+
+/* Takes the samples for as long as each stamp simply follows the last. Returns how many. */
+FAM_INLINE size_t follow(fam_resampler *self, int vectors, const double *stamps_s,
+                         const double *values, size_t count, const fam_resampler_sink *sink) {
+    const size_t channels = 3 * (size_t)vectors;
+    const double *waiting = self->stamps.burst;
+    size_t taken = 0;
+    while (taken < count &&
+           fam_stamps_follow(&self->stamps, stamps_s[taken] - self->settings.origin_s)) {
+        add(self, vectors, self->stamps.latest_s, waiting, sink);
+        waiting = values + taken++ * channels;
+    }
+    if (taken) {
+        memcpy(self->stamps.burst, waiting, channels * sizeof *waiting);
+    }
+    return taken;
+}
+
+static void update_each(fam_resampler *self, const double *stamps_s, const double *values,
+                        size_t count, const fam_resampler_sink *sink) {
+    const int vectors = self->settings.vectors;
+    const size_t channels = 3 * (size_t)vectors;
+    for (size_t done = 0; done < count;) {
+        fam_resampler_update(self, stamps_s[done], values + done * channels, sink);
+        done++;
+        const double *rest = values + done * channels;
+        done += vectors == 1   ? follow(self, 1, stamps_s + done, rest, count - done, sink)
+                : vectors == 2 ? follow(self, 2, stamps_s + done, rest, count - done, sink)
+                               : follow(self, vectors, stamps_s + done, rest, count - done, sink);
+    }
+}
+
+static void pass_sample(const fam_resampler *self, const double *values,
+                        const fam_resampler_sink *sink) {
+    double out[FAM_CLOCK_MAX_CHANNELS];
+    for (int vector = 0; vector < self->settings.vectors; vector++) {
+        const bool present = is_present(values + 3 * vector, self->settings.kinds[vector]);
+        for (int channel = 3 * vector; channel < 3 * vector + 3; channel++) {
+            out[channel] = present ? values[channel] : (double)NAN;
+        }
+    }
+    sink->sample(sink->context, out);
+}
+
+/* Samples that are all on the clock. Those in the middle skip the knots, and those at each end go
+ * the long way, which leaves the state as single updates would. */
+static void pass_through(fam_resampler *self, const double *stamps_s, const double *values,
+                         size_t count, const fam_resampler_sink *sink) {
+    const size_t channels = 3 * (size_t)self->settings.vectors;
+    fam_stamps *stamps = &self->stamps;
+    const double origin_s = self->settings.origin_s;
+    fam_resampler_update(self, stamps_s[0], values, sink);
+    size_t done = 1 + follow(self, self->settings.vectors, stamps_s + 1, values + channels,
+                             SETTLING_SAMPLES - 1, sink);
+    /* In the steady state, four samples wait. */
+    if (done == SETTLING_SAMPLES &&
+        is_on_output(self, stamps->burst_time_s, (double)self->next_output + 3)) {
+        const size_t first_waiting = done - 4;
+        while (done < count - SETTLING_SAMPLES &&
+               fam_stamps_follow(stamps, stamps_s[done] - origin_s)) {
+            done++;
+        }
+        if (done > SETTLING_SAMPLES) {
+            for (size_t index = first_waiting; index < done; index++) {
+                pass_sample(self, values + index * channels, sink);
+            }
+            self->next_output += (int64_t)(done - first_waiting);
+            self->knots = self->knot_before_output = self->open_inputs = 0;
+            memset(self->open_present, 0, sizeof self->open_present);
+            memcpy(stamps->burst, values + (done - 1) * channels, channels * sizeof *values);
+        }
+    }
+    update_each(self, stamps_s + done, values + done * channels, count - done, sink);
+}
+
+void fam_resampler_update_many(fam_resampler *self, const double *stamps_s, const double *values,
+                               size_t count, const fam_resampler_sink *sink) {
+    const size_t channels = 3 * (size_t)self->settings.vectors, stretch = 16 * SETTLING_SAMPLES;
+    for (size_t done = 0, taken; done < count; done += taken) {
+        taken = count_on_clock(self, stamps_s + done, count - done);
+        if (taken >= stretch) {
+            pass_through(self, stamps_s + done, values + done * channels, taken, sink);
+        } else {
+            taken = count - done < stretch ? count - done : stretch;
+            update_each(self, stamps_s + done, values + done * channels, taken, sink);
+        }
+    }
 }
 
 void fam_resampler_flush(fam_resampler *self, const fam_resampler_sink *sink) {

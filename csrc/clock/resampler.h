@@ -52,6 +52,9 @@ fam_status fam_resampler_init(fam_resampler *self, fam_resampler_settings settin
 /* values holds 3 * vectors numbers. A sample whose stamp is not finite is dropped. */
 void fam_resampler_update(fam_resampler *self, double stamp_s, const double *values,
                           const fam_resampler_sink *sink);
+/* The same as count updates, but faster. values holds the samples one after another. */
+void fam_resampler_update_many(fam_resampler *self, const double *stamps_s, const double *values,
+                               size_t count, const fam_resampler_sink *sink);
 /* Gives every output up to the end of the last sample. More may follow, on the same clock. */
 void fam_resampler_flush(fam_resampler *self, const fam_resampler_sink *sink);
 /* After a flush: the caller has filled count outputs itself, so they are never given. */

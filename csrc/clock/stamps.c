@@ -5,9 +5,6 @@
 
 /* A burst that would have to be stretched more than this is followed by lost samples. */
 #define MAX_STRETCH 1.5
-#define PERIOD_GAIN 0.125
-/* Keeps every count of samples well inside 64 bits. */
-#define MAX_STAMP_S 1e12
 
 void fam_stamps_init(fam_stamps *self, int channels, double period_s, double burst_width_s) {
     memset(self, 0, sizeof *self);
@@ -23,31 +20,37 @@ static void copy_vectors(double *to, const double *from, int channels) {
     }
 }
 
-static void release_burst(fam_stamps *self, double spacing_s, const fam_timed_sink *sink) {
+static void release_waiting(fam_stamps *self, double spacing_s, const fam_timed_sink *sink) {
     for (int index = 0; index < self->burst_count; index++) {
-        sink->receive(sink->context, self->burst_time_s + index * spacing_s,
-                      self->burst + index * self->channels);
+        const double time_s = self->burst_time_s + (double)self->released++ * spacing_s;
+        self->latest_s = time_s > self->latest_s ? time_s : self->latest_s;
+        sink->receive(sink->context, self->latest_s, self->burst + index * self->channels);
     }
-    self->burst_time_s += self->burst_count * spacing_s;
     self->burst_count = 0;
+}
+
+static void release_burst(fam_stamps *self, double spacing_s, const fam_timed_sink *sink) {
+    release_waiting(self, spacing_s, sink);
+    self->burst_time_s += (double)self->released * spacing_s;
+    self->released = 0;
 }
 
 static void join_burst(fam_stamps *self, const double *values, const fam_timed_sink *sink) {
     if (self->burst_count == self->burst_capacity) {
-        release_burst(self, self->period_s, sink);
+        release_waiting(self, self->period_s, sink);
     }
     copy_vectors(self->burst + self->burst_count++ * self->channels, values, self->channels);
 }
 
 static void end_burst(fam_stamps *self, double next_time_s, const fam_timed_sink *sink) {
-    if (self->burst_count) {
+    const int64_t count = self->released + self->burst_count;
+    if (count) {
         double spacing_s = next_time_s - self->burst_time_s;
-        if (self->burst_count > 1) {
-            spacing_s /= self->burst_count;
+        if (count > 1) {
+            spacing_s /= (double)count;
         }
         const double usual_s = self->period_s;
-        const double capped_s = spacing_s < 2 * usual_s ? spacing_s : 2 * usual_s;
-        self->period_s += PERIOD_GAIN * (capped_s - usual_s);
+        self->period_s = fam_stamps_next_period(usual_s, spacing_s);
         release_burst(self, spacing_s <= MAX_STRETCH * usual_s ? spacing_s : usual_s, sink);
     }
     self->burst_time_s = next_time_s;
@@ -57,7 +60,8 @@ static void place(fam_stamps *self, double stamp_s, const double *values,
                   const fam_timed_sink *sink) {
     const double time_s = stamp_s + self->shift_s;
     const double step_s = time_s - self->burst_time_s;
-    if (step_s < -FAM_JITTER_S) {
+    self->dropping = step_s < (self->dropping ? self->burst_width_s : -FAM_JITTER_S);
+    if (self->dropping) {
         self->faults.dropped++;
         return;
     }
@@ -75,6 +79,7 @@ static void believe_jump(fam_stamps *self, const fam_timed_sink *sink) {
     if (step_to(self, self->held_stamp_s) < 0) {
         release_burst(self, self->period_s, sink);
         self->shift_s = self->burst_time_s - self->held_stamp_s;
+        self->dropping = false;
         self->faults.resets++;
     }
     place(self, self->held_stamp_s, self->held, sink);
@@ -93,13 +98,13 @@ static void settle_jump(fam_stamps *self, double next_stamp_s, const fam_timed_s
 
 void fam_stamps_update(fam_stamps *self, double stamp_s, const double *values,
                        const fam_timed_sink *sink) {
-    if (!(fabs(stamp_s) <= MAX_STAMP_S)) {
+    if (!(fabs(stamp_s) <= FAM_MAX_STAMP_S)) {
         self->faults.dropped++;
         return;
     }
     if (!self->started) {
         self->started = true;
-        self->burst_time_s = stamp_s;
+        self->burst_time_s = self->latest_s = stamp_s;
     }
     if (self->holding) {
         settle_jump(self, stamp_s, sink);
@@ -119,4 +124,5 @@ void fam_stamps_flush(fam_stamps *self, const fam_timed_sink *sink) {
         self->holding = false;
     }
     release_burst(self, self->period_s, sink);
+    self->dropping = false;
 }

@@ -41,7 +41,9 @@ cdef extern from "clock/resampler.h" nogil:
         fam_stamps stamps
 
     int fam_resampler_init(fam_resampler*, fam_resampler_settings)
-    void fam_resampler_update(fam_resampler*, double, const double*, const fam_resampler_sink*)
+    void fam_resampler_update_many(
+        fam_resampler*, const double*, const double*, size_t, const fam_resampler_sink*
+    )
     void fam_resampler_flush(fam_resampler*, const fam_resampler_sink*)
 
 
@@ -131,7 +133,6 @@ cdef class Resampler:
     def update_many(self, time_s, values):
         cdef const double[::1] stamps = np.ascontiguousarray(time_s, np.float64)
         cdef const double[:, ::1] rows = np.ascontiguousarray(values, np.float64)
-        cdef Py_ssize_t row
         if rows.shape[0] != stamps.shape[0] or <size_t>rows.shape[1] != self.outputs.channels:
             raise InputError(
                 f"values must have shape ({stamps.shape[0]}, {self.outputs.channels}), "
@@ -139,8 +140,9 @@ cdef class Resampler:
             )
         first = self.begin()
         with nogil:
-            for row in range(rows.shape[0]):
-                fam_resampler_update(&self.core, stamps[row], &rows[row, 0], &self.sink)
+            fam_resampler_update_many(
+                &self.core, &stamps[0], &rows[0, 0], rows.shape[0], &self.sink
+            )
         return self.finish(first)
 
     def flush(self):
