@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-NATIVE := $(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
+NATIVE := $(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.px[di]')
 C_FILES := $(filter %.c %.h,$(NATIVE))
 C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wvla -Werror
 

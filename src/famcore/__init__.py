@@ -16,11 +16,14 @@ from famcore._events import (
 )
 from famcore._recording import Recording
 from famcore._sensors import Sensor
+from famcore._settings import AdaptiveSettings
 from famcore._timeline import Timeline
+from famcore._tracker import Tracker
 from famcore._version import __version__
 
 __all__ = [
     "Activity",
+    "AdaptiveSettings",
     "DataWarning",
     "Epoch",
     "Fall",
@@ -31,9 +34,12 @@ __all__ = [
     "Sensor",
     "Step",
     "Timeline",
+    "Tracker",
     "Transition",
     "TransitionKind",
     "__version__",
+    "read",
+    "validate",
 ]
 
 # Loaded on first use, so that `import famcore` costs NumPy and nothing else heavy.
@@ -44,7 +50,10 @@ _LAZY_FUNCTIONS = {
     "validate": "famcore._validation",
 }
 
-if not _TYPE_CHECKING:
+if _TYPE_CHECKING:
+    from famcore._io.reading import read
+    from famcore._validation import validate
+else:
 
     def __getattr__(name: str) -> object:
         if name in _LAZY_MODULES:
