@@ -13,6 +13,7 @@ FOLDERS = {
     "filters": ["filters"],
     "orientation": ["orientation"],
     "resampler": ["clock"],
+    "survey": ["survey"],
     "trajectory": ["orientation", "trajectory"],
     "tracker": ["filters", "clock", "activity"],
 }

@@ -1,0 +1,147 @@
+"""Which way round a sensor was worn, and when that changed.
+
+Only walking shows which way is up: a still pose could be sitting, standing or lying.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from famcore._analysis.seconds import Flags, Seconds, spans_of
+from famcore._analysis.walks import MOVING_M_S2, Sighting
+from famcore._checks import Floats
+from famcore._tracker import Mounting
+
+# More than anyone stoops while walking, and less than a quarter turn.
+_COS_OTHER_WAY = math.cos(math.radians(66))
+# People are hardly ever tipped this far from upright, even in bed.
+_COS_UPSIDE_DOWN = math.cos(math.radians(125))
+_SIGHTING_S = 5
+_WALKING_TO_BELIEVE_S = 15
+_FORWARDS_TO_BELIEVE = 3
+_SHORTEST_BREAK_S = 30
+
+
+@dataclass(frozen=True)
+class Wearing:
+    """One way of wearing a sensor, from a given second until the next."""
+
+    since: int
+    mounting: Mounting
+
+
+def is_same_way(one: Floats, other: Floats) -> bool:
+    return bool(one @ other > _COS_OTHER_WAY * math.sqrt((one @ one) * (other @ other)))
+
+
+def find_wearings(
+    sensor: Seconds,
+    worn: Flags,
+    walking_seconds: Sequence[int],
+    forwards: Sequence[tuple[Floats, Sighting]],
+) -> list[Wearing]:
+    """In order, the first from second 0. Empty if the wearer never walked."""
+    stretches: list[tuple[int, int, Mounting]] = []
+    for ups in _split(_sight_up(sensor, worn, walking_seconds), _WALKING_TO_BELIEVE_S):
+        stretches.append((ups[0].start, ups[-1].end, Mounting(_mean(ups), None, _weight(ups))))
+    changes = [_find_change(sensor, worn, *pair) for pair in pairwise(stretches)]
+    wearings = []
+    for (*_, mounting), since, until in zip(
+        stretches, [0, *changes], [*changes, len(worn)], strict=False
+    ):
+        seen = [
+            forward
+            for up, forward in forwards
+            if forward.end > since and forward.start < until and is_same_way(up, _up(mounting))
+        ]
+        wearings += _with_forwards(sensor, worn, Wearing(since, mounting), seen)
+    return wearings
+
+
+def _with_forwards(
+    sensor: Seconds, worn: Flags, wearing: Wearing, seen: list[Sighting]
+) -> list[Wearing]:
+    """A sensor may also be turned about the vertical, which leaves up as it was."""
+    stretches = [
+        (group[0].start, group[-1].start, wearing.mounting._replace(forward=_mean(group)))
+        for group in _split(seen, _FORWARDS_TO_BELIEVE)
+    ]
+    changes = [_find_change(sensor, worn, *pair) for pair in pairwise(stretches)]
+    turned = zip([wearing.since, *changes], stretches, strict=False)
+    return [Wearing(since, mounting) for since, (*_, mounting) in turned] or [wearing]
+
+
+def _sight_up(sensor: Seconds, worn: Flags, walking_seconds: Sequence[int]) -> list[Sighting]:
+    seconds = np.array(walking_seconds, int)
+    seconds = seconds[seconds < len(worn)]
+    seconds = seconds[worn[seconds] & (sensor.deviation[seconds] > MOVING_M_S2)]
+    if not len(seconds):
+        return []
+    firsts = np.flatnonzero(np.diff(seconds // _SIGHTING_S, prepend=-1))
+    sums = np.add.reduceat(sensor.mean[seconds].astype(np.float64), firsts)
+    directions = sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-9)
+    counts = np.diff(firsts, append=len(seconds))
+    return [
+        Sighting(start, start + count, direction, count)
+        for start, count, direction in zip(
+            seconds[firsts].tolist(), counts.tolist(), directions, strict=True
+        )
+    ]
+
+
+def _split(sightings: Sequence[Sighting], weight_to_believe: float) -> list[list[Sighting]]:
+    """Groups that agree. Those that disagree are dropped, unless they persist."""
+    groups: list[list[Sighting]] = []
+    doubted: list[list[Sighting]] = []
+    total = np.zeros(3)
+    for sighting in sightings:
+        if groups and is_same_way(sighting.direction, total):
+            groups[-1].append(sighting)
+            total += sighting.weight * sighting.direction
+            doubted = []
+            continue
+        rival = next((r for r in doubted if is_same_way(sighting.direction, _mean(r))), None)
+        if rival is None:
+            doubted.append(rival := [])
+        rival.append(sighting)
+        if _weight(rival) >= weight_to_believe:
+            groups.append(rival)
+            total, doubted = _weight(rival) * _mean(rival), []
+    return groups or sorted(doubted, key=_weight)[-1:]
+
+
+def _weight(sightings: Sequence[Sighting]) -> float:
+    return sum(sighting.weight for sighting in sightings)
+
+
+def _mean(sightings: Sequence[Sighting]) -> Floats:
+    total: Floats = np.array([s.weight for s in sightings]) @ [s.direction for s in sightings]
+    return total / max(math.sqrt(total @ total), 1e-9)
+
+
+def _up(mounting: Mounting) -> Floats:
+    assert mounting.up is not None
+    return mounting.up
+
+
+def _find_change(
+    sensor: Seconds, worn: Flags, old: tuple[int, int, Mounting], new: tuple[int, int, Mounting]
+) -> int:
+    """When, between the last sighting of the old mounting and the first of the new, it changed."""
+    first, end = old[1], max(new[0], old[1]) + 1
+    means = np.where(worn[first:end, None], sensor.mean[first:end], np.nan)
+    if not len(means):
+        return first
+    sizes = np.linalg.norm(means, axis=1)
+    # Each second that a mounting would show as upside down counts against that mounting.
+    against_old, against_new = (means @ _up(m) < _COS_UPSIDE_DOWN * sizes for *_, m in (old, new))
+    cost = np.cumsum(against_old.astype(int) - against_new)
+    breaks = spans_of(~worn[first:end], _SHORTEST_BREAK_S)
+    likely = cost <= cost.min() + _SHORTEST_BREAK_S
+    if breaks := [(start, stop) for start, stop in breaks if likely[start]]:
+        return first + max(breaks, key=lambda span: span[1] - span[0])[1] - 1
+    change = np.nan_to_num(sensor.change[first:end], nan=np.inf)
+    return first + int(np.argmax(np.where(likely, change, -1)))

@@ -1,0 +1,110 @@
+"""The first pass: everything about each sensor that needs the whole recording."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from famcore._analysis.calibration import Calibration, calibrate
+from famcore._analysis.clipping import Clipping
+from famcore._analysis.frames import Pass
+from famcore._analysis.mounting import Wearing, find_wearings, is_same_way
+from famcore._analysis.seconds import Flags, Seconds, join_summaries, summarise
+from famcore._analysis.streams import Stream
+from famcore._analysis.walks import WalkFinder
+from famcore._analysis.wear import find_not_worn
+from famcore._checks import GRAVITY_M_S2
+from famcore._clock import describe_faults
+from famcore._errors import InputError
+from famcore._sensors import Sensor, axis_vector
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One sensor."""
+
+    given: Sensor
+    rate_hz: float
+    """Of its accelerometer, as recorded."""
+    seconds: Seconds
+    off_body: Flags
+    calibration: Calibration | str
+    wearings: list[Wearing]
+    contradicted: bool
+    """No walk agrees with the given up."""
+    clipped: tuple[int, float] | None
+    idle_s: float
+    clock_faults: list[str]
+
+
+def survey(
+    streams: Sequence[Stream],
+    sensors: Sequence[Sensor],
+    rate_hz: float,
+    progress: Callable[[float], None],
+) -> list[Survey]:
+    sites = [sensor.site for sensor in sensors]
+    tracks = {
+        site: track
+        for stream in streams
+        for site, track in zip(stream.sites, stream.tracks, strict=True)
+        if "acc" in track.channels
+    }
+    clipping = {site: Clipping(track.acc_range_m_s2) for site, track in tracks.items()}
+    reading, finder = Pass(streams, sites, rate_hz, clipping), WalkFinder(rate_hz, sites)
+    summaries = []
+    for frames in reading:
+        summaries.append((frames.second, summarise(frames, rate_hz)))
+        finder.add(frames, summaries[-1][1])
+        progress(frames.fraction_read)
+    walks, all_seconds = finder.finish(), join_summaries(summaries)
+    if not any(seconds.present.any() for seconds in all_seconds):
+        names = ", ".join(part.source.name for stream in streams for part in stream.parts)
+        raise InputError(f"there is no second of usable acceleration in {names}")
+    surveys = []
+    for index, off_body in enumerate(find_not_worn(all_seconds, rate_hz)):
+        given, seconds = sensors[index], all_seconds[index]
+        lanes = [lane for lane in reading.lanes if lane.site == given.site]
+        calibration = calibrate(seconds)
+        worn = seconds.present & ~off_body
+        found = find_wearings(seconds, worn, walks.seconds, walks.forwards[index])
+        wearings = _with_given([_calibrated(w, calibration) for w in found], given)
+        surveys.append(
+            Survey(
+                given=given,
+                rate_hz=tracks[given.site].rate_hz if given.site in tracks else rate_hz,
+                seconds=seconds,
+                off_body=off_body,
+                calibration=calibration,
+                wearings=wearings,
+                contradicted=bool(found) and not wearings,
+                clipped=clipping[given.site].result() if given.site in clipping else None,
+                idle_s=max((lane.idle_s for lane in lanes), default=0.0),
+                clock_faults=[text for lane in lanes for text in describe_faults(lane.resampler)],
+            )
+        )
+    return surveys
+
+
+def _calibrated(wearing: Wearing, calibration: Calibration | str) -> Wearing:
+    if isinstance(calibration, str) or wearing.mounting.up is None:
+        return wearing
+    up = calibration.apply(wearing.mounting.up * GRAVITY_M_S2)
+    return replace(wearing, mounting=wearing.mounting._replace(up=up / np.linalg.norm(up)))
+
+
+def _with_given(wearings: list[Wearing], given: Sensor) -> list[Wearing]:
+    """The user's axes hold until the sensor is turned. If no walk agrees, they hold throughout."""
+    up = axis_vector(given.up) if given.up else None
+    agreeing = [
+        number
+        for number, wearing in enumerate(wearings)
+        if up is None or (wearing.mounting.up is not None and is_same_way(wearing.mounting.up, up))
+    ]
+    if not agreeing:
+        return []
+    if given.forward:
+        first = wearings[agreeing[0]]
+        mounting = first.mounting._replace(forward=axis_vector(given.forward))
+        wearings[agreeing[0]] = replace(first, mounting=mounting)
+    return wearings
