@@ -20,8 +20,10 @@ Entry: TypeAlias = tuple[Sensor | None, Any]
 
 CHANNELS: tuple[Channel, ...] = ("acc", "gyr")
 _ROWS_PER_BLOCK = 1 << 15
-_NAME_A_SITE = "say where it was worn, as SITE=FILE or {site: file}; "
+_NAME_A_SITE = (
+    "say where it was worn, as SITE=FILE or {site: file}; "
     f"the sites are {', '.join(TRACKED_SITES)}"
+)
 
 
 @dataclass
