@@ -140,7 +140,7 @@ void fam_adaptive_method_update(fam_adaptive_method *self, const fam_sampler *sa
         int64_t slice = newest * FAM_SLICES_PER_S + each - FAM_POSTURE_LAG_SLICES;
         if (slice == self->standing_second * FAM_SLICES_PER_S - FAM_SLICES_PER_S &&
             self->standing_second) {
-            fam_seat_init(&self->posture.seat);
+            fam_seat_assume(&self->posture.seat, FAM_STANDING);
             self->posture.posture =
                 self->posture.change.open ? self->posture.posture : FAM_STANDING;
         }

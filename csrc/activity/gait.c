@@ -10,6 +10,11 @@
 #define LONGEST_STEP_S 1.6
 #define WALK_STRIKES 4
 #define STEADY_STRIKES 5
+#define STEADY_M_S2 0.8
+/* Strikes of one foot that differ by this factor are not a steady walk. */
+#define UNLIKE 2.5f
+#define COS_TRUNK_SWAY 0.98 /* 11 degrees */
+#define COS_THIGH_SWAY 0.9  /* 26 degrees */
 /* Ripples this much smaller than the steps around them are part of those steps. */
 #define RIPPLE_SHARE 0.12f
 
@@ -21,15 +26,36 @@ FAM_INLINE fam_strike *from_last(fam_gait *self, int back) {
 static bool is_steady(fam_gait *self) {
     double shortest_s = INFINITY, longest_s = 0, size_m_s2 = 0;
     for (int back = 0; back + 2 < STEADY_STRIKES; back++) {
-        double stride_s = from_last(self, back)->time_s - from_last(self, back + 2)->time_s;
-        shortest_s = fam_least(shortest_s, stride_s);
-        longest_s = fam_greatest(longest_s, stride_s);
+        const fam_strike *later = from_last(self, back), *earlier = from_last(self, back + 2);
+        shortest_s = fam_least(shortest_s, later->time_s - earlier->time_s);
+        longest_s = fam_greatest(longest_s, later->time_s - earlier->time_s);
         size_m_s2 += from_last(self, back + 1)->size_m_s2;
+        if (later->size_m_s2 > UNLIKE * earlier->size_m_s2 ||
+            earlier->size_m_s2 > UNLIKE * later->size_m_s2) {
+            return false;
+        }
     }
-    return longest_s < 1.25 * shortest_s && size_m_s2 > 0.8 * (STEADY_STRIKES - 2);
+    return longest_s < 1.25 * shortest_s && size_m_s2 > STEADY_M_S2 * (STEADY_STRIKES - 2);
 }
 
-static void add_strike(fam_gait *self, double time_s, float size_m_s2) {
+/* Lying down or getting up jolts the body too, but turns it as well. */
+static bool keeps_posture(fam_gait *self, const fam_history *history) {
+    int64_t newest = history->seconds * FAM_SLICES_PER_S - 1;
+    int64_t first = (int64_t)(from_last(self, STEADY_STRIKES - 1)->time_s * FAM_SLICES_PER_S);
+    int64_t last = (int64_t)(from_last(self, 0)->time_s * FAM_SLICES_PER_S) + 1;
+    last = last < newest ? last : newest;
+    uint32_t present = fam_present_over(history, first, last);
+    int segment = present & FAM_TRUNK_BIT          ? FAM_TRUNK
+                  : present & 1u << FAM_LEFT_THIGH ? FAM_LEFT_THIGH
+                                                   : FAM_RIGHT_THIGH;
+    fam_xyz before = fam_mean_acc(history, first, first + 4, segment);
+    fam_xyz after = fam_mean_acc(history, last - 4, last, segment);
+    double least_cos = segment == FAM_TRUNK ? COS_TRUNK_SWAY : COS_THIGH_SWAY;
+    return present && fam_dot(before, after) >
+                          least_cos * sqrt(fam_dot(before, before) * fam_dot(after, after));
+}
+
+static void add_strike(fam_gait *self, const fam_history *history, double time_s, float size_m_s2) {
     double step_s = self->run ? time_s - from_last(self, 0)->time_s : INFINITY;
     if (step_s < SHORTEST_STEP_S || time_s < 0) {
         return;
@@ -41,7 +67,7 @@ static void add_strike(fam_gait *self, double time_s, float size_m_s2) {
     for (int back = 0; self->run >= WALK_STRIKES && back < WALK_STRIKES; back++) {
         from_last(self, back)->in_walk = true;
     }
-    if (self->run >= STEADY_STRIKES && is_steady(self)) {
+    if (self->run >= STEADY_STRIKES && is_steady(self) && keeps_posture(self, history)) {
         for (int back = 0; back < STEADY_STRIKES; back++) {
             from_last(self, back)->steady = true;
         }
@@ -68,7 +94,7 @@ static void find_peaks(fam_gait *self, const fam_history *history, const float *
             self->peak_m_s2 = value;
             self->peak_tick = first_tick + tick + (curve > 0 ? (after - before) / (2 * curve) : 0);
         } else if (value < self->peak_m_s2 - needed_m_s2) {
-            add_strike(self, fam_tick_time_s(history, self->peak_tick) - PEAK_DELAY_S,
+            add_strike(self, history, fam_tick_time_s(history, self->peak_tick) - PEAK_DELAY_S,
                        self->peak_m_s2 - self->valley_m_s2);
             needed_m_s2 = (float)fam_greatest(least_m_s2, RIPPLE_SHARE * self->usual_size_m_s2);
             self->rising = false;

@@ -4,33 +4,30 @@
 /* Stairs and high steps raise a thigh this far beyond the threshold for a moment. */
 #define CLEARLY_SEATED_DEG 15
 /* A seated thigh rolls outward, but not as far as one on its side. */
-#define ROLLED_THIGH_DEG 65
+#define ROLLED_THIGH_DEG 70
 /* Slumping over the knees tilts a trunk as far as lying does, but never with rolled thighs. */
 #define TILTED_TRUNK_DEG 45
 
 typedef struct {
-    double raised_deg; /* of the lower thigh: one foot on a step is still standing */
-    double rolled_deg; /* of the less rolled thigh, or -1 if neither knows its forward */
+    double raised_deg; /* the mean, so that one foot on a step is still standing */
+    double least_roll_deg, most_roll_deg; /* from facing up; most is -1 if forward is unknown */
 } thighs;
 
 static thighs read_thighs(const fam_view *view, const fam_xyz *acc, uint32_t usable) {
-    thighs found = {180, -1};
-    for (int segment = FAM_LEFT_THIGH; segment <= FAM_RIGHT_THIGH; segment++) {
-        if (usable & 1u << segment) {
-            found.raised_deg =
-                fam_least(found.raised_deg, fam_inclination_deg(view, segment, acc[segment]));
-        }
-    }
-    if (found.raised_deg < view->settings->seated_thigh_deg - HYSTERESIS_DEG) {
-        return found;
-    }
+    thighs found = {0, 180, -1};
+    double share = (usable & FAM_THIGH_BITS) == FAM_THIGH_BITS ? 0.5 : 1;
     for (int segment = FAM_LEFT_THIGH; segment <= FAM_RIGHT_THIGH; segment++) {
         const fam_mounting *mounting = &view->mountings[segment];
-        if (usable & 1u << segment && fam_is_known(mounting->forward)) {
-            double rolled_deg =
+        if (!(usable & 1u << segment)) {
+            continue;
+        }
+        double raised_deg = fam_inclination_deg(view, segment, acc[segment]);
+        found.raised_deg += share * raised_deg;
+        if (raised_deg > view->settings->seated_thigh_deg && fam_is_known(mounting->forward)) {
+            double roll_deg =
                 fam_angle_deg(fam_across(acc[segment], mounting->up), mounting->forward);
-            found.rolled_deg =
-                found.rolled_deg < 0 ? rolled_deg : fam_least(found.rolled_deg, rolled_deg);
+            found.least_roll_deg = fam_least(found.least_roll_deg, roll_deg);
+            found.most_roll_deg = fam_greatest(found.most_roll_deg, roll_deg);
         }
     }
     return found;
@@ -59,11 +56,13 @@ fam_pose fam_read_pose(const fam_view *view, const fam_xyz *acc, uint32_t usable
     if (legs.raised_deg < settings->seated_thigh_deg + (was_down ? -HYSTERESIS_DEG : 0)) {
         return (fam_pose){.posture = FAM_STANDING};
     }
-    bool rolled = legs.rolled_deg > ROLLED_THIGH_DEG, lying = rolled || before == FAM_LYING;
+    bool rolled = legs.most_roll_deg > ROLLED_THIGH_DEG;
+    /* With no trunk to confirm it, one rolled thigh may be a crossed leg. */
+    bool lying = (rolled && legs.least_roll_deg > ROLLED_THIGH_DEG) || before == FAM_LYING;
     if (usable & FAM_TRUNK_BIT) {
         double trunk_deg = fam_inclination_deg(view, FAM_TRUNK, acc[FAM_TRUNK]);
         lying = trunk_deg > (rolled ? TILTED_TRUNK_DEG : lying_deg);
-        if (lying && !rolled && legs.rolled_deg >= 0 && is_bent_forward(view, acc[FAM_TRUNK])) {
+        if (lying && !rolled && legs.most_roll_deg >= 0 && is_bent_forward(view, acc[FAM_TRUNK])) {
             lying = false;
         }
     }

@@ -11,13 +11,14 @@
 #define DOUBTFUL_SEAT_SLICES 8
 #define DOUBTFUL_LYING_SLICES 30
 /* A pause this long ends a change. */
-#define SETTLED_SLICES 6
+#define SETTLED_SLICES 10
+#define PAUSE_SLICES 3
 /* However restless the wearer, a change reaches this far before and after the new pose. */
 #define LEAD_SLICES 10
 #define LYING_LEAD_SLICES 15
 #define TAIL_SLICES 10
 /* Sitting down and lying back within this time, without a rest, is one change. */
-#define OPEN_SLICES 20
+#define OPEN_SLICES 25
 
 void fam_posture_init(fam_posture *self) {
     *self = (fam_posture){.posture = FAM_UNKNOWN_POSTURE, .candidate = FAM_UNKNOWN_POSTURE};
@@ -26,8 +27,7 @@ void fam_posture_init(fam_posture *self) {
 }
 
 void fam_posture_assume(fam_posture *self, fam_activity posture) {
-    fam_seat_init(&self->seat);
-    self->seat.posture = posture == FAM_STANDING ? FAM_STANDING : FAM_SITTING;
+    fam_seat_assume(&self->seat, posture);
     self->posture = self->candidate = posture;
     self->change.open = false;
 }
@@ -107,7 +107,7 @@ static void reach(fam_posture *self, const fam_view *view, fam_pose pose, int64_
     label(self, change->first_slice, reached, FAM_IN_TRANSITION);
     label(self, reached + 1, slice, self->posture);
     for (int64_t each = reached + 1; each < slice && each <= reached + TAIL_SLICES; each++) {
-        if (each - change->last_slice <= SETTLED_SLICES / 2 && fam_is_shifting(view, each)) {
+        if (each - change->last_slice <= PAUSE_SLICES && fam_is_shifting(view, each)) {
             label(self, change->last_slice, each, FAM_IN_TRANSITION);
             change->last_slice = each;
         }
@@ -119,7 +119,7 @@ static void follow_change(fam_posture *self, const fam_view *view, int64_t slice
     fam_change *change = &self->change;
     bool shifting = fam_is_shifting(view, slice);
     if (shifting && slice <= change->reached_slice + TAIL_SLICES &&
-        slice - change->last_slice <= SETTLED_SLICES / 2) {
+        slice - change->last_slice <= PAUSE_SLICES) {
         label(self, change->last_slice, slice, FAM_IN_TRANSITION);
         change->last_slice = slice;
     }
@@ -143,11 +143,7 @@ static bool consult_seat(fam_posture *self, const fam_view *view, int64_t slice,
     if (news == FAM_CORRECTED) {
         self->posture = self->candidate = pose->posture;
     }
-    double time_s = fam_slice_start_s(slice);
-    if (news == FAM_MOVED && pose->posture == self->posture && !self->change.open &&
-        !(pose->posture == FAM_STANDING &&
-          fam_gait_between(view->gait, time_s - 4, time_s - 1).steady) &&
-        fabs(self->seat.risen_m) > 1.5 * view->settings->rise_m) {
+    if (news == FAM_MOVED && pose->posture == self->posture && !self->change.open) {
         /* Only someone seated can rise, so the belief was wrong. */
         self->posture = pose->posture == FAM_STANDING ? FAM_SITTING : FAM_STANDING;
     }
@@ -187,9 +183,9 @@ void fam_posture_update(fam_posture *self, const fam_view *view, int64_t slice,
     if (self->change.open) {
         follow_change(self, view, slice, sink);
     }
-    if (self->posture == FAM_LYING ? !self->change.open
-                                   : !pose.lacks_thighs && self->posture != FAM_UNKNOWN_POSTURE) {
-        /* Whoever leaves a bed sits first. */
-        self->seat.posture = self->posture == FAM_STANDING ? FAM_STANDING : FAM_SITTING;
+    if (pose.lacks_thighs && self->posture == FAM_LYING && pose.posture == FAM_LYING) {
+        fam_seat_lie(&self->seat, view, slice);
+    } else if (!pose.lacks_thighs && self->posture != FAM_UNKNOWN_POSTURE) {
+        fam_seat_assume(&self->seat, self->posture);
     }
 }

@@ -23,7 +23,7 @@ typedef struct {
     fam_activity candidate; /* the last pose seen, which may not have lasted yet */
     int64_t candidate_slice;
     int64_t free_slice; /* the first after the last transition */
-    bool rested;        /* since the stream began or resumed */
+
     fam_change change;
     fam_seat seat;
     uint8_t labels[FAM_KEPT_SLICES]; /* each a fam_activity: a posture or a transition */

@@ -2,43 +2,68 @@
 
 #include "activity/rise.h"
 
-/* A rise is flanked by smaller apparent descents, and the other way round. */
-#define ECHO_SLICES 10
-#define ECHO_SHARE 0.6
+#define RESTING_M_S2 0.5
+#define WORN_SLICES 8
+/* Changes of height this close together are parts of one movement. */
+#define HEAVE_SLICES 12
+/* A stoop or a squat ends less than this share of its depth from where it began. */
+#define NET_SHARE 0.4
 /* Few people stand for two minutes without once shifting their weight. */
 #define STILL_M_S2 0.25
 #define STILL_SLICES (120 * FAM_SLICES_PER_S)
 /* No one stands leaning back or sideways this far from how they walk. */
-#define RECLINED_DEG 25
+#define RECLINED_DEG 20
 #define RECLINED_FROM_AXIS_DEG 40
 #define RECLINED_SLICES (2 * FAM_SLICES_PER_S)
 /* Stooping over a task can look the same if the direction is unknown, but it does not last. */
 #define STOOPED_SLICES (30 * FAM_SLICES_PER_S)
 
 void fam_seat_init(fam_seat *self) {
-    *self = (fam_seat){.posture = FAM_STANDING, .risen_slice = -ECHO_SLICES};
+    *self = (fam_seat){.posture = FAM_STANDING, .heave.last_slice = -HEAVE_SLICES};
 }
 
-static fam_seat_news believe(fam_seat *self, fam_activity posture) {
-    bool changed = self->posture != posture;
-    self->posture = posture;
-    return changed ? FAM_CORRECTED : FAM_NO_NEWS;
+void fam_seat_assume(fam_seat *self, fam_activity posture) {
+    fam_seat_init(self);
+    /* Whoever leaves a bed sits first. */
+    self->posture = posture == FAM_STANDING ? FAM_STANDING : FAM_SITTING;
+    self->worn = true;
 }
 
-static bool is_echo(const fam_seat *self, int64_t slice, double rise_m) {
-    return slice - self->risen_slice < ECHO_SLICES &&
-           (rise_m * self->risen_m > 0 || fabs(rise_m) < ECHO_SHARE * fabs(self->risen_m));
+static const fam_segment_second *trunk_at(const fam_view *view, int64_t slice) {
+    return &fam_second_at(view->history, slice / FAM_SLICES_PER_S)->segments[FAM_TRUNK];
+}
+
+static bool has_rested(fam_seat *self, const fam_view *view, int64_t slice) {
+    bool resting = trunk_at(view, slice)->movement_m_s2 < RESTING_M_S2;
+    self->resting_slices =
+        resting ? self->resting_slices + (self->resting_slices < WORN_SLICES) : 0;
+    return self->resting_slices == WORN_SLICES;
+}
+
+void fam_seat_lie(fam_seat *self, const fam_view *view, int64_t slice) {
+    if (has_rested(self, view, slice)) {
+        fam_seat_assume(self, FAM_LYING);
+    }
+}
+
+static bool walks_on(const fam_view *view, int64_t slice) {
+    double time_s = fam_slice_start_s(slice);
+    if (!fam_gait_between(view->gait, time_s, time_s + 0.4).steady) {
+        return false;
+    }
+    fam_strides strides = fam_gait_between(view->gait, time_s - 1.5, time_s + 2.2);
+    return strides.steady >= 5 && strides.last_s - strides.first_s > 2 &&
+           strides.last_s > time_s + 1;
 }
 
 static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t slice) {
     const fam_mounting *mounting = &view->mountings[FAM_TRUNK];
-    const fam_segment_second *trunk =
-        &fam_second_at(view->history, slice / FAM_SLICES_PER_S)->segments[FAM_TRUNK];
+    const fam_segment_second *trunk = trunk_at(view, slice);
     fam_xyz acc = fam_axes(&trunk->mean_m_s2);
     bool learnt = mounting->calibrated || mounting->walking_s > 0;
-    bool tilted = fam_inclination_deg(view, FAM_TRUNK, acc) >
-                  (learnt ? RECLINED_DEG : RECLINED_FROM_AXIS_DEG);
-    bool reclined = tilted && fam_dot(acc, mounting->forward) >= 0 && trunk->movement_m_s2 < 1;
+    bool reclined = trunk->movement_m_s2 < RESTING_M_S2 && fam_dot(acc, mounting->forward) >= 0 &&
+                    fam_inclination_deg(view, FAM_TRUNK, acc) >
+                        (learnt ? RECLINED_DEG : RECLINED_FROM_AXIS_DEG);
     self->still_slices = trunk->movement_m_s2 < STILL_M_S2 ? self->still_slices + 1 : 0;
     self->reclined_slices = reclined ? self->reclined_slices + 1 : 0;
     return self->still_slices >= STILL_SLICES ||
@@ -46,19 +71,45 @@ static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t sli
                (fam_is_known(mounting->forward) ? RECLINED_SLICES : STOOPED_SLICES);
 }
 
+static fam_seat_news add_height(fam_seat *self, const fam_view *view, int64_t slice,
+                                double rise_m) {
+    fam_heave *heave = &self->heave;
+    if (slice - heave->last_slice >= HEAVE_SLICES) {
+        *heave = (fam_heave){.from = self->posture};
+    } else if (slice - heave->last_slice <= 2 && rise_m * heave->last_m > 0) {
+        return FAM_NO_NEWS; /* the same movement, seen from the next slice */
+    }
+    heave->last_slice = slice;
+    heave->last_m = rise_m;
+    heave->net_m += rise_m;
+    heave->greatest_m = fam_greatest(heave->greatest_m, fabs(rise_m));
+    fam_activity posture = heave->net_m > 0 ? FAM_STANDING : FAM_SITTING;
+    double needed_m = view->settings->rise_m * (posture == heave->from ? 1.5 : 1);
+    double time_s = fam_slice_start_s(slice);
+    bool moved = fabs(heave->net_m) >= fam_greatest(needed_m, NET_SHARE * heave->greatest_m) &&
+                 !(posture == FAM_STANDING && heave->from == FAM_STANDING &&
+                   fam_gait_between(view->gait, time_s - 4, time_s - 1).steady);
+    posture = moved ? posture : heave->from;
+    bool is_news = posture != self->posture || (moved && !heave->moved);
+    self->posture = posture;
+    heave->moved = moved;
+    return is_news ? FAM_MOVED : FAM_NO_NEWS;
+}
+
 fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slice) {
-    double rise_m = fam_rise_m(view, slice), time_s = fam_slice_start_s(slice);
-    if (rise_m != 0 && !is_echo(self, slice, rise_m)) {
-        *self = (fam_seat){.posture = rise_m > 0 ? FAM_STANDING : FAM_SITTING,
-                           .risen_slice = slice,
-                           .risen_m = rise_m};
-        return FAM_MOVED;
+    if (!self->worn) {
+        self->worn = has_rested(self, view, slice) || walks_on(view, slice);
+        return FAM_NO_NEWS;
     }
-    if (self->posture == FAM_SITTING) {
+    double rise_m = fam_rise_m(view, slice);
+    if (rise_m != 0) {
         self->still_slices = self->reclined_slices = 0;
-        bool walks = fam_gait_between(view->gait, time_s, time_s + 0.4).steady &&
-                     fam_gait_between(view->gait, time_s, time_s + 2.2).steady >= 3;
-        return walks ? believe(self, FAM_STANDING) : FAM_NO_NEWS;
+        return add_height(self, view, slice, rise_m);
     }
-    return rests_like_sitting(self, view, slice) ? believe(self, FAM_SITTING) : FAM_NO_NEWS;
+    bool sitting = self->posture == FAM_SITTING;
+    if (sitting ? walks_on(view, slice) : rests_like_sitting(self, view, slice)) {
+        fam_seat_assume(self, sitting ? FAM_STANDING : FAM_SITTING);
+        return FAM_CORRECTED;
+    }
+    return FAM_NO_NEWS;
 }

@@ -4,11 +4,19 @@
 
 #include "activity/view.h"
 
+/* Rises and descents in quick succession. */
+typedef struct {
+    fam_activity from;
+    int64_t last_slice;
+    double last_m, net_m, greatest_m;
+    bool moved; /* it has been reported as a change of posture */
+} fam_heave;
+
 typedef struct {
     fam_activity posture; /* the belief: sitting or standing */
-    int64_t risen_slice;  /* of the last rise or descent */
-    double risen_m;
-    int32_t still_slices, reclined_slices;
+    bool worn;            /* the sensor has rested or walked, so it is no longer being put on */
+    int32_t resting_slices, still_slices, reclined_slices;
+    fam_heave heave;
 } fam_seat;
 
 typedef enum {
@@ -19,7 +27,10 @@ typedef enum {
 
 void fam_seat_init(fam_seat *self);
 
-/* Weighs the evidence at one slice. Call for each slice in which the trunk is not lying. */
+/* Call one of these three for each slice: a lone trunk is upright, the wearer lies, or the
+ * posture is known some other way. */
 fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slice);
+void fam_seat_lie(fam_seat *self, const fam_view *view, int64_t slice);
+void fam_seat_assume(fam_seat *self, fam_activity posture);
 
 #endif
