@@ -5,8 +5,7 @@
 #define FAM_TRACKER_H
 
 #include "activity/adaptive.h"
-
-typedef enum { FAM_ADAPTIVE } fam_method;
+#include "activity/published/published.h"
 
 #define FAM_MIN_RATE_HZ 8
 #define FAM_MAX_RATE_HZ 4000
@@ -34,6 +33,7 @@ typedef struct {
     fam_activity last_published;
     fam_sampler sampler;
     fam_adaptive_method adaptive;
+    fam_published published; /* last, since FAM_ADAPTIVE has no use for it */
 } fam_tracker;
 
 fam_status fam_tracker_init(fam_tracker *self, const fam_tracker_settings *settings);
@@ -51,6 +51,9 @@ void fam_tracker_flush(fam_tracker *self, const fam_sink *sink);
 /* The wearer is standing still, or the sensors are held against a wall. */
 void fam_tracker_calibrate(fam_tracker *self, bool against_wall);
 
+/* Carries on from the posture in which an earlier stream ended. */
+void fam_tracker_assume(fam_tracker *self, fam_activity posture);
+
 /* The best guesses for this moment. */
 fam_activity fam_tracker_activity(const fam_tracker *self);
 double fam_tracker_tilt_deg(const fam_tracker *self, int sensor);
@@ -61,7 +64,7 @@ static inline fam_mounting *fam_tracker_mounting(fam_tracker *self, int sensor) 
 
 /* How many of the struct's first bytes are in use. */
 static inline size_t fam_tracker_bytes(const fam_tracker *self) {
-    return sizeof *self;
+    return self->method == FAM_ADAPTIVE ? offsetof(fam_tracker, published) : sizeof *self;
 }
 
 #endif

@@ -23,8 +23,9 @@ typedef struct {
 fam_status fam_butterworth_init(fam_butterworth *self, double rate_hz, double cutoff_hz, int order,
                                 bool highpass, ptrdiff_t channels) {
     if (!(cutoff_hz > 0 && cutoff_hz < rate_hz / 2) || order < 1 ||
-        order > FAM_BUTTERWORTH_MAX_ORDER || channels < 1)
+        order > FAM_BUTTERWORTH_MAX_ORDER || channels < 1) {
         return FAM_BAD_ARGUMENT;
+    }
     *self = (fam_butterworth){
         .dc_gain = highpass ? 0 : 1, .section_count = (order + 1) / 2, .channels = channels};
     const double k = tan(FAM_PI * cutoff_hz / rate_hz), sign = highpass ? -1 : 1;
@@ -43,8 +44,9 @@ fam_status fam_butterworth_init(fam_butterworth *self, double rate_hz, double cu
 
 void fam_butterworth_reset(fam_butterworth *self, double *state) {
     self->rows_in_tile = 0;
-    for (ptrdiff_t i = 0; i < 2 * self->section_count * self->channels; i++)
+    for (ptrdiff_t i = 0; i < 2 * self->section_count * self->channels; i++) {
         state[i] = NAN;
+    }
 }
 
 FAM_INLINE double step(const fam_biquad *c, double *first, double *second, double x) {
@@ -66,19 +68,22 @@ static void settle(const fam_butterworth *self, double *state, double x) {
 
 /* One value at a time, for missing values and first values. */
 static void run_checked(const fam_butterworth *self, const tile *t) {
-    for (ptrdiff_t row = 0; row < t->count; row++)
+    for (ptrdiff_t row = 0; row < t->count; row++) {
         for (ptrdiff_t channel = 0; channel < t->width; channel++) {
             double x = t->in[row * t->stride + channel], *state = t->state + channel;
             if (fam_is_value(x)) {
-                if (isnan(*state))
+                if (isnan(*state)) {
                     settle(self, state, x);
-                for (ptrdiff_t k = 0; k < self->section_count; k++, state += 2 * t->channels)
+                }
+                for (ptrdiff_t k = 0; k < self->section_count; k++, state += 2 * t->channels) {
                     x = step(&self->sections[k], state, state + t->channels, x);
+                }
             } else {
                 x = NAN;
             }
             t->out[row * t->stride + channel] = x;
         }
+    }
 }
 
 /* One section over 1 to 3 channels. The three lanes hide each other's latency; spare ones repeat
@@ -99,8 +104,9 @@ static bool run_scalars(fam_biquad c, const tile *t, bool check) {
             t->out[row * t->stride + at[lane]] = step(&c, &first[lane], &second[lane], x[lane]);
         }
     }
-    if (check && !fam_is_value(size[0] + size[1] + size[2]))
+    if (check && !fam_is_value(size[0] + size[1] + size[2])) {
         return false;
+    }
     for (int lane = 0; lane < 3; lane++) {
         t->state[at[lane]] = first[lane];
         t->state[at[lane] + t->channels] = second[lane];
@@ -123,8 +129,9 @@ FAM_AVX2 static bool run_vectors(fam_biquad c, const tile *t, bool check) {
     }
     for (ptrdiff_t row = 0, end = t->count * stride; row != end; row += stride) {
         __m256d x[3];
-        for (int lane = 0; lane < 3; lane++)
+        for (int lane = 0; lane < 3; lane++) {
             x[lane] = _mm256_loadu_pd(in + row + at[lane]);
+        }
         size += _mm256_andnot_pd(sign, x[0]) + _mm256_andnot_pd(sign, x[1]) +
                 _mm256_andnot_pd(sign, x[2]);
         for (int lane = 0; lane < 3; lane++) {
@@ -134,8 +141,9 @@ FAM_AVX2 static bool run_vectors(fam_biquad c, const tile *t, bool check) {
             _mm256_storeu_pd(out + row + at[lane], y);
         }
     }
-    if (check && !fam_is_value(size[0] + size[1] + size[2] + size[3]))
+    if (check && !fam_is_value(size[0] + size[1] + size[2] + size[3])) {
         return false;
+    }
     for (int lane = 0; lane < 3; lane++) {
         _mm256_storeu_pd(t->state + at[lane], first[lane]);
         _mm256_storeu_pd(t->state + at[lane] + t->channels, second[lane]);
@@ -146,8 +154,9 @@ FAM_AVX2 static bool run_vectors(fam_biquad c, const tile *t, bool check) {
 
 static bool run_section(fam_biquad section, const tile *t, bool check) {
 #if FAM_HAS_AVX2_PATH
-    if (t->width > 3)
+    if (t->width > 3) {
         return run_vectors(section, t, check);
+    }
 #endif
     return run_scalars(section, t, check);
 }
@@ -177,8 +186,10 @@ void fam_butterworth_run(fam_butterworth *self, double *state, const double *in,
             run_tile(self, (tile){state + first, out + at, in + at, width, channels, rows, stride});
         }
         self->rows_in_tile = (self->rows_in_tile + rows) % TILE_ROWS;
-        if (self->rows_in_tile == 0)
-            for (ptrdiff_t i = 0; i < 2 * self->section_count * channels; i++)
+        if (self->rows_in_tile == 0) {
+            for (ptrdiff_t i = 0; i < 2 * self->section_count * channels; i++) {
                 state[i] = fabs(state[i]) < NEGLIGIBLE ? 0 : state[i];
+            }
+        }
     }
 }

@@ -14,8 +14,9 @@ typedef struct {
 
 /* Welford's update. A missing sample is left out. */
 static inline void fam_moments_add(fam_moments *self, double sample) {
-    if (!fam_is_value(sample))
+    if (!fam_is_value(sample)) {
         return;
+    }
     const double offset = sample - self->mean;
     self->count += 1;
     self->mean += offset * (1 / self->count);

@@ -15,14 +15,16 @@ static parts split(const fam_zero_phase *self, double *memory) {
 
 fam_status fam_zero_phase_init(fam_zero_phase *self, double *memory, const fam_butterworth *design,
                                ptrdiff_t delay, ptrdiff_t hop) {
-    if (hop < 1 || hop > delay)
+    if (hop < 1 || hop > delay) {
         return FAM_BAD_ARGUMENT;
+    }
     *self = (fam_zero_phase){.forward = *design, .backward = *design, .delay = delay, .hop = hop};
     const parts p = split(self, memory);
     fam_butterworth_reset(&self->forward, p.forward_state);
     fam_butterworth_reset(&self->backward, p.backward_state);
-    for (ptrdiff_t i = 0; i < 2 * (delay + 1) * design->channels; i++)
+    for (ptrdiff_t i = 0; i < 2 * (delay + 1) * design->channels; i++) {
         p.filtered_once[i] = NAN;
+    }
     return FAM_OK;
 }
 

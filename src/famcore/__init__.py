@@ -14,6 +14,7 @@ from famcore._events import (
     Transition,
     TransitionKind,
 )
+from famcore._published_settings import YangHsuSettings, ZhangSettings
 from famcore._recording import Recording
 from famcore._sensors import Sensor
 from famcore._settings import AdaptiveSettings
@@ -37,6 +38,8 @@ __all__ = [
     "Tracker",
     "Transition",
     "TransitionKind",
+    "YangHsuSettings",
+    "ZhangSettings",
     "__version__",
     "read",
     "validate",

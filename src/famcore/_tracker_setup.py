@@ -6,15 +6,18 @@ from typing import TypeAlias
 
 from famcore._checks import as_number
 from famcore._errors import InputError
+from famcore._published_settings import YangHsuSettings, ZhangSettings
 from famcore._sensors import THIGH_SITES, TRUNK_SITES, Sensor
 from famcore._settings import AdaptiveSettings
 
-Settings: TypeAlias = AdaptiveSettings
+Settings: TypeAlias = AdaptiveSettings | ZhangSettings | YangHsuSettings
 
 MIN_RATE_HZ, MAX_RATE_HZ = 8, 4000
 # In the order of fam_method.
 METHODS: dict[str, type[Settings]] = {
     "adaptive": AdaptiveSettings,
+    "zhang": ZhangSettings,
+    "yang_hsu": YangHsuSettings,
 }
 
 

@@ -48,12 +48,8 @@ cdef extern from "activity/stamped.h" nogil:
         fam_xyz up, forward
         double walking_s
 
-    ctypedef struct fam_posture:
-        pass
-
     ctypedef struct fam_adaptive_method:
         uint32_t doubts
-        fam_posture posture
 
     ctypedef struct fam_tracker:
         bint ended
@@ -74,7 +70,7 @@ cdef extern from "activity/stamped.h" nogil:
     fam_mounting* fam_tracker_mounting(fam_tracker* self, int sensor)
     size_t fam_tracker_bytes(const fam_tracker* self)
     void fam_mounting_restore(fam_mounting* self, fam_xyz up, fam_xyz forward, double walking_s)
-    void fam_posture_assume(fam_posture* self, fam_activity posture)
+    void fam_tracker_assume(fam_tracker* self, fam_activity posture)
 
     int fam_stamped_init(fam_resampler* clock, const fam_tracker* tracker)
     void fam_stamped_update(

@@ -276,7 +276,7 @@ cdef class Core:
 
     def _assume_code(self, int posture):
         self.check_idle()
-        fam_posture_assume(&self.tracker.adaptive.posture, posture)
+        fam_tracker_assume(self.tracker, posture)
 
     def _state(self):
         """The stream's state, for _resume() in a tracker that was started alike."""
