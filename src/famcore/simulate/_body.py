@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from scipy.special import expit
 
 from famcore._checks import Floats
+from famcore.simulate._signals import compose
 
 Pose: TypeAlias = Mapping[str, float]
 Ease: TypeAlias = Callable[[Floats], Floats]
@@ -97,7 +98,7 @@ class Body:
             return Rotation.from_quat(quaternions)
 
         link = turn(site, 1, -1) if site in JOINTS else turn("trunk", 1)
-        pelvis = turn("heading", 2) * turn("recline", 1, -1) * turn("twist", 2)
-        orientation = pelvis * turn("side_bend", 0) * link
+        pelvis = (turn("heading", 2), turn("recline", 1, -1), turn("twist", 2))
+        orientation = compose(*pelvis, turn("side_bend", 0), link)
         origin = np.column_stack([course("east"), course("north"), course("height")])
         return orientation, origin + orientation.apply(_SITE_OFFSET_M[site])

@@ -79,6 +79,20 @@ def generator(seed: int) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
+def compose(first: Rotation, *rest: Rotation) -> Rotation:
+    """The product of rotations. SciPy's own `*` would take most of a simulation's time."""
+    x, y, z, w = first.as_quat().T
+    for rotation in rest:
+        i, j, k, r = rotation.as_quat().T
+        x, y, z, w = (
+            w * i + x * r + y * k - z * j,
+            w * j + y * r + z * i - x * k,
+            w * k + z * r + x * j - y * i,
+            w * r - x * i - y * j - z * k,
+        )
+    return Rotation.from_quat(np.column_stack([x, y, z, w]))
+
+
 def inertial_signals(
     rate: float,
     orientation: Rotation,
@@ -95,7 +109,7 @@ def inertial_signals(
     force = _repeat_ends(np.diff(position, 2, axis=0)) * rate**2
     force[:, 2] += GRAVITY_M_S2
     acc = orientation.apply(force, inverse=True)
-    turned = _repeat_ends((orientation[:-1].inv() * orientation[1:]).as_rotvec())
+    turned = _repeat_ends(compose(orientation[:-1].inv(), orientation[1:]).as_rotvec())
     gyr = (turned[:-1] + turned[1:]) * (rate / 2)
     if errors:
         acc += random.normal(

@@ -14,7 +14,13 @@ from famcore._recording import Recording
 from famcore._sensors import Sensor, axis_vector
 from famcore.simulate._actions import ACTIONS, Label, Performer
 from famcore.simulate._rhythms import RHYTHMS
-from famcore.simulate._signals import TYPICAL_ERRORS, SensorErrors, generator, inertial_signals
+from famcore.simulate._signals import (
+    TYPICAL_ERRORS,
+    SensorErrors,
+    compose,
+    generator,
+    inertial_signals,
+)
 
 Line: TypeAlias = tuple[str, float] | tuple[str, float, float]
 
@@ -89,7 +95,8 @@ def wearer(
         orientation, position = performer.body.path_of(sensor.site)
         axis = random.normal(size=3)
         mounting = Rotation.from_rotvec(askew_rad * axis / np.linalg.norm(axis)) * _to_body(sensor)
-        signals.append(inertial_signals(rate, orientation * mounting, position, errors, random))
+        orientation = compose(orientation, mounting)
+        signals.append(inertial_signals(rate, orientation, position, errors, random))
     return Simulation(
         rate=rate,
         sensors=sensors,
