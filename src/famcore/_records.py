@@ -35,24 +35,6 @@ class EventType(IntEnum):
     LEAN = 4
 
 
-def to_event(type_: int, code: int, time: float, values: list[float], sensors: int) -> Event:
-    if type_ == EventType.EPOCH:
-        return Epoch(
-            time=time,
-            activity=ACTIVITIES[code],
-            step_frequency=values[0],
-            intensity=values[1],
-            tilt_deg=tuple(values[2 : 2 + sensors]),
-        )
-    if type_ == EventType.STEP:
-        return Step(time=time)
-    if type_ == EventType.TRANSITION:
-        return Transition(start=time, end=values[0], kind=KINDS[code], peak_lean_deg=values[1])
-    if type_ == EventType.FALL:
-        return Fall(time=time, stage=STAGES[code])
-    return Lean(time=time, angle_deg=values[0])
-
-
 def to_records(events: Iterable[Event]) -> Records:
     rows = [
         (type_, code, time, (*values, 0, 0, 0, 0, 0)[:5])

@@ -7,14 +7,16 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from famcore._core.tracker import to_events
 from famcore._errors import InputError
 from famcore._events import Activity, Event, FallStage
 from famcore._provenance import Provenance
-from famcore._records import ACTIVITIES, KINDS, RECORD, STAGES, EventType, Records, to_event
+from famcore._records import ACTIVITIES, KINDS, RECORD, STAGES, EventType, Records
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _ROWS_PER_BATCH = 4096
+_OPAQUE_RECORD = np.dtype((np.void, RECORD.itemsize))
 
 
 class Timeline:
@@ -42,12 +44,12 @@ class Timeline:
     @property
     def _records(self) -> Records:
         if len(self._parts) > 1:
-            self._parts = (np.concatenate(self._parts),)
+            self._parts = (_concatenate(self._parts),)
         return self._parts[0] if self._parts else np.empty(0, RECORD)
 
     def _rows(self, type_: EventType) -> Records:
         records = self._records
-        rows: Records = records[records["type"] == type_]
+        rows: Records = records.compress(records["type"] == type_)
         return rows
 
     @property
@@ -161,10 +163,7 @@ class Timeline:
     def __iter__(self) -> Iterator[Event]:
         records, sensors = self._records, len(self._provenance.sensors)
         for first in range(0, len(records), _ROWS_PER_BATCH):
-            batch = records[first : first + _ROWS_PER_BATCH]
-            columns = (batch[name].tolist() for name in ("type", "code", "time", "values"))
-            for type_, code, time, values in zip(*columns, strict=True):
-                yield to_event(type_, code, time, values, sensors)
+            yield from to_events(records[first : first + _ROWS_PER_BATCH], sensors)
 
     def __add__(self, other: "Timeline") -> "Timeline":
         if not isinstance(other, Timeline):
@@ -178,7 +177,7 @@ class Timeline:
                 "analyse their files together instead"
             )
         joined = Timeline()
-        joined._parts = _merge_short_tail([*self._parts, *other._parts])
+        joined._parts = _join(self._parts, other._parts)
         joined._provenance = other._provenance if theirs else self._provenance
         joined._start = self._start or other._start
         return joined
@@ -201,8 +200,16 @@ def _names(members: Sequence[str], rows: Records) -> NDArray[np.object_]:
     return np.array([str(member) for member in members], object).take(rows["code"])
 
 
-def _merge_short_tail(parts: list[Records]) -> tuple[Records, ...]:
+def _join(earlier: tuple[Records, ...], later: tuple[Records, ...]) -> tuple[Records, ...]:
     """Keep the parts few and halving in size, so that `+=` in a loop does not go quadratic."""
-    while len(parts) > 1 and len(parts[-2]) < 2 * len(parts[-1]):
-        parts[-2:] = [np.concatenate(parts[-2:])]
+    parts = list(earlier)
+    for part in later:
+        parts.append(part)
+        while len(parts) > 1 and len(parts[-2]) < 2 * len(parts[-1]):
+            parts[-2:] = [_concatenate(parts[-2:])]
     return tuple(parts)
+
+
+def _concatenate(parts: Sequence[Records]) -> Records:
+    """As plain bytes, since NumPy would reconcile and copy the fields one by one."""
+    return np.concatenate([part.view(_OPAQUE_RECORD) for part in parts]).view(RECORD)

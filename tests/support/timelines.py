@@ -31,7 +31,9 @@ def timeline_of(bouts, start=None, *, falls=(), events=(), **provenance):
     steps["type"], steps["time"] = EventType.STEP, np.concatenate([[], *times])
 
     events = list(events)
-    postures = [(POSTURES[b[0]], at) for b, at in zip(bouts, edges, strict=False) if b[0] in POSTURES]
+    postures = [
+        (POSTURES[b[0]], at) for b, at in zip(bouts, edges, strict=False) if b[0] in POSTURES
+    ]
     for (old, _), (new, at) in pairwise(postures):
         if old != new:
             kind = TransitionKind(f"{old}_to_{new}")
