@@ -1,0 +1,197 @@
+#include "orientation/compass.h"
+
+#include <string.h>
+
+enum {
+    HEADING = FAM_COMPASS_HEADING,
+    DRIFT = FAM_COMPASS_DRIFT,
+    NORTH = FAM_COMPASS_NORTH,
+    UP = FAM_COMPASS_UP,
+    OFFSET = FAM_COMPASS_OFFSET,
+    DELAY = FAM_COMPASS_DELAY,
+    STATES = FAM_COMPASS_STATES,
+};
+
+/* Standard deviations at the start, in the order of the state. */
+static const double START[STATES] = {1, 0.002, 0.3, 0.3, 0.03, 0.03, 0.03, 0.01};
+
+/* Random walks: the growth of a standard deviation in one second. */
+static const double HEADING_WALK_RAD = 0.003;
+static const double HEADING_WALK_PER_RAD_S = 0.004;
+static const double FIELD_WALK = 0.001;
+static const double OFFSET_WALK = 3e-4;
+static const double DRIFT_MEMORY_S = 10; /* the sensor axis that is vertical keeps changing */
+
+/* The error of a second's mean field: what any room adds, and more where the strength and dip,
+   or the direction, are not as expected. */
+static const double FIELD_NOISE = 0.04;
+static const double NOISE_PER_DISTURBANCE = 1.5;
+static const double NOISE_PER_DEVIATION = 0.5;
+static const double DISTURBANCE_MEMORY_S = 0.8;
+static const double DISTURBED = 0.15; /* beyond this share of the field, readings are ignored */
+
+/* A disturbance stays behind when the wearer moves on. One that does not is the new field, or
+   iron that travels with the sensor. */
+static const double MOVING_RAD_S = 0.2;
+static const double PATIENCE_S = 20;
+static const double CHANGED_FIELD = 0.3;
+static const double OTHER_SCALE = 3; /* the earth's field varies less than this across the globe */
+
+/* The interval's mean field as measured, and how it would change with each state. */
+typedef struct {
+    fam_kalman_row sensitivity[3]; /* east, north, up */
+    double residual[3];
+    double deviation_rad;
+} comparison;
+
+static void point(fam_compass *self) {
+    self->turn_w = cos(self->kalman.state[HEADING] / 2);
+    self->turn_z = sin(self->kalman.state[HEADING] / 2);
+}
+
+void fam_compass_init(fam_compass *self) {
+    memset(self, 0, sizeof *self);
+    point(self);
+}
+
+void fam_compass_start(fam_compass *self, fam_vector field) {
+    fam_compass_init(self);
+    fam_kalman_forget(&self->kalman, STATES, START);
+    self->per_unit = 1 / sqrt(fam_vector_squared(field));
+    self->kalman.state[HEADING] = atan2(field.x, field.y);
+    self->kalman.state[NORTH] = self->per_unit * sqrt(field.x * field.x + field.y * field.y);
+    self->kalman.state[UP] = self->per_unit * field.z;
+    point(self);
+}
+
+static void predict(fam_compass *self, fam_level_report level, fam_kalman_record *record) {
+    double duration_s = level.duration_s, fading = duration_s / (duration_s + DRIFT_MEMORY_S);
+    fam_kalman_change change = {0};
+    change.rows[HEADING][DRIFT] = duration_s;
+    change.rows[DRIFT][DRIFT] = -fading;
+
+    fam_kalman_row added = {0};
+    added[HEADING] =
+        level.yaw_variance + duration_s * (fam_square(HEADING_WALK_RAD) +
+                                           fam_square(HEADING_WALK_PER_RAD_S) * level.rate_squared);
+    added[DRIFT] = 2 * fading * level.drift_variance;
+    for (size_t i = NORTH; i < DELAY; i++) {
+        if (self->kalman.covariance[i][i] < fam_square(START[i])) {
+            added[i] = duration_s * fam_square(i < OFFSET ? FIELD_WALK : OFFSET_WALK);
+        }
+    }
+    fam_kalman_predict(&self->kalman, STATES, &change, added, record);
+    self->kalman.state[HEADING] += duration_s * self->kalman.state[DRIFT];
+    self->kalman.state[DRIFT] -= fading * self->kalman.state[DRIFT];
+}
+
+static void compare(const fam_compass *self, comparison *result) {
+    const double *state = self->kalman.state;
+    const fam_compass_sums *sums = &self->sums;
+    double cosine = cos(state[HEADING]) / sums->count, sine = sin(state[HEADING]) / sums->count;
+    fam_matrix mean = {{cosine, -sine, 0}, {sine, cosine, 0}, {0, 0, 1 / sums->count}};
+
+    fam_vector field = fam_vector_scaled(fam_matrix_times(mean, sums->field), self->per_unit);
+    fam_vector expected = {0, state[NORTH], state[UP]};
+    fam_matrix summed = sums->rotation;
+    fam_vector effects[] = {
+        fam_matrix_times(mean, (fam_vector){summed.x.x, summed.y.x, summed.z.x}),
+        fam_matrix_times(mean, (fam_vector){summed.x.y, summed.y.y, summed.z.y}),
+        fam_matrix_times(mean, (fam_vector){summed.x.z, summed.y.z, summed.z.z}),
+        fam_vector_cross(fam_matrix_times(mean, sums->rate), expected),
+    };
+    memset(result, 0, sizeof *result);
+    for (size_t i = OFFSET; i < STATES; i++) {
+        fam_vector effect = effects[i - OFFSET];
+        fam_vector_add(&field, effect, -state[i]);
+        result->sensitivity[0][i] = effect.x;
+        result->sensitivity[1][i] = effect.y;
+        result->sensitivity[2][i] = effect.z;
+    }
+    result->sensitivity[0][HEADING] = state[NORTH];
+    result->sensitivity[1][NORTH] = result->sensitivity[2][UP] = 1;
+    result->deviation_rad = atan2(field.x, field.y);
+    result->residual[0] = state[NORTH] * result->deviation_rad;
+    result->residual[1] = sqrt(field.x * field.x + field.y * field.y) - state[NORTH];
+    result->residual[2] = field.z - state[UP];
+}
+
+/* The part of a squared residual that the filter's own doubt does not explain. */
+static double unexplained(const fam_compass *self, const comparison *seen, size_t axis,
+                          double tilt_variance) {
+    double explained = fam_kalman_variance(&self->kalman, STATES, seen->sensitivity[axis]);
+    return fmax(0, fam_square(seen->residual[axis]) - explained - tilt_variance);
+}
+
+static void observe(fam_compass *self, const comparison *seen, double variance,
+                    fam_kalman_record *record) {
+    double measured[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        measured[axis] = seen->residual[axis];
+        for (size_t i = 0; i < STATES; i++) {
+            measured[axis] += seen->sensitivity[axis][i] * self->kalman.state[i];
+        }
+    }
+    for (size_t axis = 0; axis < 3; axis++) {
+        fam_kalman_observe(&self->kalman, STATES, seen->sensitivity[axis], measured[axis], variance,
+                           record);
+    }
+}
+
+static void accept_change(fam_compass *self, double deviation_rad) {
+    double strength =
+        self->per_unit * sqrt(fam_vector_squared(self->sums.field)) / self->sums.count;
+    if (strength > OTHER_SCALE || strength < 1 / OTHER_SCALE) {
+        self->per_unit = 0;
+        return;
+    }
+    double deviations[STATES];
+    for (size_t i = 0; i < STATES; i++) {
+        deviations[i] = i >= NORTH && i < DELAY ? CHANGED_FIELD : START[i];
+    }
+    deviations[HEADING] =
+        sqrt(self->kalman.covariance[HEADING][HEADING] + fam_square(deviation_rad));
+    fam_kalman_forget(&self->kalman, STATES, deviations);
+    self->disagreed_s = self->disturbance = 0;
+}
+
+static void correct(fam_compass *self, fam_level_report level, fam_kalman_record *record) {
+    comparison seen;
+    compare(self, &seen);
+    double deviation = unexplained(self, &seen, 0, level.tilt_variance);
+    double disturbance = fmin(1, unexplained(self, &seen, 1, level.tilt_variance) +
+                                     unexplained(self, &seen, 2, level.tilt_variance));
+    double share = level.duration_s / (level.duration_s + DISTURBANCE_MEMORY_S);
+    self->disturbance += share * (disturbance - self->disturbance);
+    self->disturbance = fmax(self->disturbance, disturbance);
+
+    if (fmax(self->disturbance, deviation) < fam_square(DISTURBED)) {
+        self->disagreed_s = fmax(0, self->disagreed_s - level.duration_s);
+    } else if (level.rate_squared > fam_square(MOVING_RAD_S)) {
+        self->disagreed_s += level.duration_s;
+    }
+    if (self->disagreed_s > PATIENCE_S) {
+        accept_change(self, seen.deviation_rad);
+    } else if (self->disturbance < fam_square(DISTURBED)) {
+        double variance = fam_square(FIELD_NOISE) + level.tilt_variance +
+                          fam_square(NOISE_PER_DISTURBANCE) * self->disturbance +
+                          fam_square(NOISE_PER_DEVIATION) * deviation;
+        observe(self, &seen, variance / level.duration_s, record);
+    }
+}
+
+void fam_compass_correct(fam_compass *self, fam_level_report level, fam_kalman_record *record) {
+    if (!fam_compass_has_started(self)) {
+        return;
+    }
+    if (level.restarted) {
+        fam_kalman_forget(&self->kalman, DRIFT + 1, START);
+        self->kalman.state[DRIFT] = 0;
+    }
+    predict(self, level, record);
+    if (self->sums.count > 0 && level.duration_s >= FAM_LEVEL_INTERVAL_S) {
+        correct(self, level, record);
+    }
+    memset(&self->sums, 0, sizeof self->sums);
+    point(self);
+}

@@ -1,0 +1,213 @@
+# cython: boundscheck=False, binding=False
+"""Binds csrc/orientation. famcore.orientation checks the settings and holds the documentation."""
+
+import copyreg
+
+import numpy as np
+
+from famcore._checks import as_floats, as_number, as_vectors
+from famcore._core.state import seal, unseal
+from famcore._errors import InputError
+
+cimport numpy as cnp
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from famcore._core.arrays cimport read_sample
+from famcore._core.orientation_kernels cimport *
+
+cnp.import_array()
+
+RATES_HZ = (FAM_ORIENTATION_MIN_RATE_HZ, FAM_ORIENTATION_MAX_RATE_HZ)
+
+
+cdef inline double* doubles(cnp.ndarray array) noexcept:
+    return NULL if array is None else <double*>cnp.PyArray_DATA(array)
+
+
+cdef object as_steps(object dt, Py_ssize_t count):
+    steps = as_floats(dt, "dt")
+    if steps.shape not in ((), (count,)):
+        raise InputError(f"dt must be one number or have shape ({count},), not {steps.shape}")
+    if not (np.isfinite(steps) & (steps >= 0)).all():
+        raise InputError(
+            "dt must be the seconds since the sample before, so neither negative, NaN nor infinite"
+        )
+    return steps if steps.ndim else np.full(count, steps)
+
+
+cdef class Batch:
+    """Checked samples and room for their quaternions, kept alive while C works on them."""
+
+    cdef tuple arrays
+    cdef cnp.ndarray quaternions
+    cdef fam_readings readings
+
+    def __cinit__(self, acc, gyr, mag, dt):
+        acc = as_vectors(acc, "acc")
+        count = len(acc)
+        gyr = as_vectors(gyr, "gyr", count)
+        mag = None if mag is None else as_vectors(mag, "mag", count)
+        dt = None if dt is None else as_steps(dt, count)
+        self.arrays = acc, gyr, mag, dt
+        self.readings = fam_readings(doubles(acc), doubles(gyr), doubles(mag), doubles(dt), count)
+        self.quaternions = np.empty((count, 4))
+
+
+cdef class Filter:
+    """What every orientation filter shares: input, threads and pickling."""
+
+    cdef tuple settings
+    cdef char* memory
+    cdef Py_ssize_t memory_bytes
+    cdef bint busy
+
+    def __init__(self, *settings):
+        if self.busy:
+            self.check_ready()
+        self.start(settings)
+        self.settings = settings
+
+    cdef int start(self, tuple settings) except -1:
+        raise NotImplementedError
+
+    cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
+        pass
+
+    cdef inline int check_ready(self) except -1:
+        if self.busy:
+            raise RuntimeError("another thread is using this filter; give each thread its own")
+        if self.settings is None:
+            raise RuntimeError("this filter's __init__ has not run")
+        return 0
+
+    def reset(self):
+        """Start a new stream, and forget all that was learnt."""
+        self.check_ready()
+        self.start(self.settings)
+
+    def update(self, acc, gyr, mag=None, *, dt=None):
+        """Take one sample, and return the orientation as a new array of w, x, y, z.
+
+        `dt` is the seconds since the sample before, where that is not 1 / rate.
+        """
+        cdef double values[10]
+        cdef fam_readings readings
+        cdef cnp.npy_intp size = 4
+        readings.acc, readings.gyr, readings.count = &values[0], &values[3], 1
+        readings.mag = readings.step_s = NULL
+        read_sample(acc, "acc", 1, values)
+        read_sample(gyr, "gyr", 1, values + 3)
+        if mag is not None:
+            read_sample(mag, "mag", 1, values + 6)
+            readings.mag = values + 6
+        if dt is not None:
+            plain = isinstance(dt, float) and 0 <= <double>dt < INFINITY
+            values[9] = dt if plain else as_number(dt, "dt", 0)
+            readings.step_s = values + 9
+        quaternion = cnp.PyArray_SimpleNew(1, &size, cnp.NPY_DOUBLE)
+        self.check_ready()  # last, as converting the input may let another thread in
+        self.run(&readings, doubles(<cnp.ndarray>quaternion))
+        return quaternion
+
+    def update_many(self, acc, gyr, mag=None, *, dt=None):
+        """Take (N, 3) samples exactly as update() would, and return (N, 4).
+
+        `dt` is one number, or one for each sample.
+        """
+        cdef Batch batch = Batch(acc, gyr, mag, dt)
+        cdef double* quaternions = doubles(batch.quaternions)
+        self.check_ready()
+        self.busy = True
+        with nogil:
+            self.run(&batch.readings, quaternions)
+        self.busy = False
+        return batch.quaternions
+
+    cdef str kind(self, settings):
+        return f"{type(self).__name__}{settings}"
+
+    def __reduce__(self):
+        self.check_ready()
+        memory = self.memory[: self.memory_bytes]
+        settings = self.settings
+        return copyreg.__newobj__, (type(self),), (settings, seal(self.kind(settings), memory))
+
+    def __setstate__(self, state):
+        settings, sealed = state if type(state) is tuple and len(state) == 2 else (None, None)
+        cdef bytes memory = unseal(self.kind(settings), sealed, self.memory_bytes)
+        Filter.__init__(self, *settings)
+        memcpy(self.memory, <const char*>memory, self.memory_bytes)
+
+
+cdef int accept(int status, tuple settings) except -1:
+    if status != 0:
+        raise InputError(f"an orientation filter cannot run with the settings {settings}")
+    return 0
+
+
+cdef class Madgwick(Filter):
+    """Settings: rate_hz, gain_rad_s."""
+
+    cdef fam_madgwick state
+
+    def __cinit__(self):
+        self.memory, self.memory_bytes = <char*>&self.state, sizeof(self.state)
+
+    cdef int start(self, tuple settings) except -1:
+        rate_hz, gain_rad_s = settings
+        return accept(fam_madgwick_init(&self.state, rate_hz, gain_rad_s), settings)
+
+    cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
+        fam_madgwick_update(&self.state, readings, quaternions)
+
+
+cdef class Mahony(Filter):
+    """Settings: rate_hz, proportional_per_s, integral_per_s2."""
+
+    cdef fam_mahony state
+
+    def __cinit__(self):
+        self.memory, self.memory_bytes = <char*>&self.state, sizeof(self.state)
+
+    cdef int start(self, tuple settings) except -1:
+        rate_hz, proportional, integral = settings
+        return accept(fam_mahony_init(&self.state, rate_hz, proportional, integral), settings)
+
+    cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
+        fam_mahony_update(&self.state, readings, quaternions)
+
+
+cdef class Adaptive(Filter):
+    """Settings: rate_hz."""
+
+    cdef fam_adaptive state
+
+    def __cinit__(self):
+        self.memory, self.memory_bytes = <char*>&self.state, sizeof(self.state)
+
+    cdef int start(self, tuple settings) except -1:
+        (rate_hz,) = settings
+        return accept(fam_adaptive_init(&self.state, rate_hz), settings)
+
+    cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
+        fam_adaptive_update(&self.state, readings, quaternions)
+
+    @property
+    def gyr_bias(self):
+        """The gyroscope's offset as learnt so far, in rad/s."""
+        self.check_ready()
+        cdef fam_vector bias = fam_adaptive_gyr_bias(&self.state)
+        return np.array([bias.x, bias.y, bias.z])
+
+
+def smooth(double rate_hz, acc, gyr, mag, dt):
+    """The quaternions with hindsight, or None if the rate is bad or every sample is missing."""
+    cdef Batch batch = Batch(acc, gyr, mag, dt)
+    cdef cnp.ndarray memory = np.empty(sizeof(fam_smoother) // sizeof(double) + 1)
+    cdef fam_smoother* smoother = <fam_smoother*>doubles(memory)
+    cdef double* quaternions = doubles(batch.quaternions)
+    cdef int status
+    with nogil:
+        status = fam_smooth(smoother, rate_hz, &batch.readings, quaternions)
+    return None if status else batch.quaternions
