@@ -41,6 +41,7 @@ __all__ = [
     "YangHsuSettings",
     "ZhangSettings",
     "__version__",
+    "analyze",
     "read",
     "validate",
 ]
@@ -54,6 +55,7 @@ _LAZY_FUNCTIONS = {
 }
 
 if _TYPE_CHECKING:
+    from famcore._analysis import analyze
     from famcore._io.reading import read
     from famcore._validation import validate
 else:
