@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from famcore._io.binary import axivity, geneactiv, gt3x
+from famcore._io.binary import axivity, famrec, geneactiv, gt3x
 from famcore._io.binary.content import Content
 from famcore._io.source import Source
 
@@ -15,6 +15,8 @@ def open_binary(path: Path) -> Source | None:
     head = content.head(_HEAD_BYTES)
     if head.startswith(b"PK\x03\x04"):
         return None if content.packing else gt3x.open_archive(path)
+    if head.startswith(famrec.MAGIC):
+        return famrec.open_content(content, head)
     if geneactiv.recognises(head):
         return geneactiv.open_content(content, head)
     if axivity.recognises(head):

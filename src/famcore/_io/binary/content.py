@@ -27,6 +27,7 @@ _ENCRYPTED, _SIZES_COME_LATER = 0x01, 0x08
 class Piece(NamedTuple):
     data: bytes
     fraction_read: float
+    at_end: bool
 
 
 @dataclass(frozen=True)
@@ -44,21 +45,29 @@ class Content:
         return cls(path, 0, path.stat().st_size, "gzip" if packed else None)
 
     def head(self, size: int) -> bytes:
-        return next(self.pieces(lambda _: None, size), Piece(b"", 1)).data[:size]
+        return next(self._stretches(lambda _: None, size), (b"",))[0][:size]
 
-    def pieces(self, note: Callable[[str], None], size: int = 0) -> Iterator[Piece]:
-        """Faults of the container go to `note`."""
+    def pieces(self, note: Callable[[str], None], skip_bytes: int = 0) -> Iterator[Piece]:
+        """At least one. Faults of the container go to `note`."""
+        stretches = self._stretches(note, PIECE_BYTES)
+        data, fraction_read = next(stretches, (b"", 1.0))
+        data = data[skip_bytes:]
+        for following in stretches:
+            yield Piece(data, fraction_read, at_end=False)
+            data, fraction_read = following
+        yield Piece(data, 1.0, at_end=True)
+
+    def _stretches(self, note: Callable[[str], None], size: int) -> Iterator[tuple[bytes, float]]:
         crc = unpacked_bytes = 0
         with self.path.open("rb") as file:
             file.seek(self.offset)
-            size = size or PIECE_BYTES
             for data in self._unpack(file, size, note) if self.packing else self._read(file, size):
                 packed_bytes = file.tell() - self.offset
                 unpacked_bytes += len(data)
                 check_unpacked_size(self.path.name, unpacked_bytes, packed_bytes)
                 if self.crc is not None:
                     crc = zlib.crc32(data, crc)
-                yield Piece(data, packed_bytes / self.size)
+                yield data, packed_bytes / (self.size + 1)
         if self.crc not in (None, crc):
             note("the archive's checksum does not match: the file was cut short or changed")
 

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from famcore._core.decode import Pages
 from famcore._errors import InputError
-from famcore._io.binary.content import Content, Piece
+from famcore._io.binary.content import Content
 
 PagesT = TypeVar("PagesT", bound=Pages)
 
@@ -25,9 +25,9 @@ class Walk(Generic[PagesT]):
         """The pages of each piece that has any, and the fraction of the file read."""
         rest, searching = b"", False
         damaged_bytes = unpaged_bytes = 0
-        for piece, at_end in self._pieces():
+        for piece in self.content.pieces(self.note, self.header_bytes):
             data = rest + piece.data
-            pages = self.scan(data, at_end, searching)
+            pages = self.scan(data, piece.at_end, searching)
             rest, searching = data[pages.consumed :], pages.searching
             damaged_bytes += pages.damaged
             unpaged_bytes = 0 if len(pages.table) else unpaged_bytes + pages.consumed
@@ -49,15 +49,6 @@ class Walk(Generic[PagesT]):
             if pages.samples:
                 return pages
         raise no_samples(self.content)
-
-    def _pieces(self) -> Iterator[tuple[Piece, bool]]:
-        pieces = self.content.pieces(self.note)
-        data, fraction_read = next(pieces, Piece(b"", 1))
-        piece = Piece(data[self.header_bytes :], fraction_read)
-        for following in pieces:
-            yield piece, False
-            piece = following
-        yield piece, True
 
 
 def no_samples(content: Content) -> InputError:
