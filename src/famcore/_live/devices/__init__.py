@@ -1,0 +1,1 @@
+"""The sources of live samples: Bluetooth and serial sensors, and replays."""
