@@ -1,0 +1,1 @@
+"""`famcore record`: takes samples from devices to files, the terminal and a server."""
