@@ -9,6 +9,14 @@ from famcore._extras import _MODULES
 from famcore._report import demo
 
 TABLES = {"summary.json", "epochs.csv", "bouts.csv", "events.csv"}
+WITHOUT = """
+import sys
+from importlib.machinery import PathFinder
+find = PathFinder.find_spec
+PathFinder.find_spec = lambda name, *rest: None if name in sys.argv else find(name, *rest)
+from famcore._cli import main
+main(["demo"])
+"""
 
 
 def test_the_demo_finds_what_was_simulated_and_says_where_it_is(cli, tmp_path):
@@ -33,12 +41,12 @@ def test_the_demo_finds_what_was_simulated_and_says_where_it_is(cli, tmp_path):
 
 def test_without_extras_it_names_the_command_that_adds_the_reports(tmp_path):
     absent = ["pandas", *(module for modules in _MODULES.values() for module in modules)]
-    program = (
-        f"import sys; sys.modules.update(dict.fromkeys({absent}));"
-        "from famcore._cli import main; main(['demo'])"
-    )
     done = subprocess.run(
-        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True
+        [sys.executable, "-c", WITHOUT, *absent],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=True,
     )
     assert "Fall, stayed down" in done.stdout
     assert 'pip install "famcore[report]"' in done.stdout
