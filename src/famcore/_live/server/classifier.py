@@ -1,0 +1,97 @@
+"""Keeps one subject's stored events in step with its stored samples.
+
+New samples are labelled in the transaction that stores them, so a crash leaves nothing to catch up
+on. Wherever they land, the stream is wound back to just before them: to a checkpoint in memory if
+there is one, otherwise by replaying the stored samples that lead up to them.
+"""
+
+import math
+from collections import deque
+
+from famcore._events import Activity
+from famcore._live.server import falls, history, mountings, samples
+from famcore._live.server.database import Db
+from famcore._live.server.stream import SETTLED_S, Layout, Stream, find_layout
+from famcore._records import ACTIVITIES
+from famcore._sensors import THIGH_SITES
+
+LONG_GAP_S = 120
+"""Samples further apart than this belong to different streams."""
+
+_CHECKPOINTS = 16
+_PASS_S = 60
+_REPLAY_S = 120  # settles every filter, and takes in any fall that is in progress
+_POSTURE_MEMORY_S = 3600  # how far back a lone trunk sensor looks for the last sitting down
+
+
+class Classifier:
+    def __init__(self, subject: int) -> None:
+        self._subject = subject
+        self._checkpoints: deque[Stream] = deque(maxlen=_CHECKPOINTS)
+
+    def revise(self, db: Db, start: float, end: float, watch: falls.Watch) -> Stream | None:
+        """Label new samples in [start, end), and again whatever follows and depends on them.
+
+        Returns the stream as it stood at `end`.
+        """
+        stream, reached = None, start
+        while reached < end:
+            until = min(end, reached + _PASS_S)
+            stream, following, _ = self._pass(db, reached, until, watch)
+            reached = until
+        # A fall may straddle the seam, so one pass is due even if no label changes.
+        changed = True
+        while following and changed and reached < end + _POSTURE_MEMORY_S:
+            until = min(following[1], following[0] + _PASS_S)
+            _, following, changed = self._pass(db, reached, until, watch)
+            reached = until
+        return stream
+
+    def _pass(
+        self, db: Db, start: float, end: float, watch: falls.Watch
+    ) -> tuple[Stream | None, tuple[float, float] | None, bool]:
+        """The stream at `end`, the span of the samples that follow, and whether labels changed."""
+        following = samples.extent(db, self._subject, end + 1e-3, end + LONG_GAP_S)
+        layout = find_layout(db, self._subject, start, end)
+        if layout is None:
+            return None, following, False
+        stream = self._rewind(db, layout, start, end)
+        since = math.floor(start) - SETTLED_S
+        stream.forget(since)
+        stream.advance(db, self._subject, end)
+        self._checkpoints.append(stream)
+        # Where samples follow, the next pass writes the last seconds, and knows them better.
+        ended = not following or following[0] > end + SETTLED_S
+        until = math.inf if ended else math.floor(end) - SETTLED_S
+        events = stream.as_if_ended() if ended else stream.events
+        provenance = stream.tracker._provenance
+        changed = history.rewrite(db, self._subject, events[events["time"] < until], provenance)
+        watch.review(db, events, since, end if ended else until)
+        return stream, following, changed or until < start
+
+    def _rewind(self, db: Db, layout: Layout, start: float, end: float) -> Stream:
+        """A stream of its own, fed up to `start`. Drops the checkpoints that are outdated."""
+        kept = [s for s in self._checkpoints if s.is_before(start) or s.time > end + SETTLED_S]
+        self._checkpoints = deque(kept, _CHECKPOINTS)
+        earlier = [s for s in kept if s.is_before(start) and s.time > start - LONG_GAP_S]
+        latest = max(reversed(earlier), key=lambda stream: stream.time, default=None)
+        if latest and latest.layout.suits(layout):
+            stream = latest.fork()
+        else:
+            stream = Stream(layout, self._replay_start(db, layout, start))
+            mountings.restore(db, self._subject, stream)
+        resumed = stream.time
+        stream.advance(db, self._subject, start)
+        if stream.time != resumed or not latest:  # another sensor's batch may begin here too
+            stream.forget(start - SETTLED_S - 1)
+            self._checkpoints.append(stream.fork())
+        return stream
+
+    def _replay_start(self, db: Db, layout: Layout, time: float) -> float:
+        start = time - _REPLAY_S
+        if not any(sensor.site in THIGH_SITES for sensor in layout.sensors):
+            # Sitting and standing look alike from the trunk; the last walk tells them apart.
+            epochs = history.read_epochs(db, self._subject, time - _POSTURE_MEMORY_S, start)
+            walking = epochs["time"][epochs["code"] == ACTIVITIES.index(Activity.WALKING)]
+            start = walking[-1] - SETTLED_S if len(walking) else time - _POSTURE_MEMORY_S
+        return samples.run_start(db, self._subject, start, time, LONG_GAP_S)

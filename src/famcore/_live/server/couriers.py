@@ -1,0 +1,112 @@
+"""Delivers the outbox through Apprise: a thread for each channel, so that none holds up another."""
+
+import hashlib
+import logging
+import re
+import sqlite3
+import threading
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from famcore._errors import InputError
+from famcore._live.server.database import Database
+from famcore._live.server.outbox import Outbox
+
+_log = logging.getLogger("famcore.serve")
+_FIRST_RETRY_S = 0.5
+_LONGEST_RETRY_S = 30.0
+
+
+class Channel:
+    """One --notify URL."""
+
+    def __init__(self, url: str, number: int) -> None:
+        import apprise  # slow to load, and not needed when nothing is to be sent
+
+        logging.getLogger("apprise").disabled = True  # its messages quote URLs
+        self.digest = hashlib.sha256(url.encode()).hexdigest()
+        self._apprise = apprise.Apprise()
+        # Apprise calls a plain webhook json:// or jsons://.
+        if not self._apprise.add(url):
+            self._apprise.add(re.sub("^http", "json", url))
+        if len(self._apprise) != 1:
+            raise InputError(
+                f"--notify number {number} is not one URL that Apprise knows, such as "
+                "https://HOST/PATH, mailtos://USER:PASSWORD@HOST or ntfys://TOPIC"
+            )
+        service = str(self._apprise[0].service_name)
+        self.name = f"{'Webhook' if service == 'JSON' else service} (channel {number})"
+
+    def send(self, alert: sqlite3.Row) -> bool:
+        urgency = {"fall": "failure", "silence": "warning"}.get(alert["kind"], "info")
+        return bool(self._apprise.notify(alert["body"], alert["title"], urgency, "text"))
+
+
+def open_channels(urls: Sequence[str]) -> list[Channel]:
+    return [Channel(url, number) for number, url in enumerate(dict.fromkeys(urls), 1)]
+
+
+class Courier:
+    def __init__(self, channel: Channel, database: Database, outbox: Outbox) -> None:
+        self._channel, self._database, self._outbox = channel, database, outbox
+        self._failing_since: float | None = None
+        self._woken = threading.Event()
+        self._stopping = False
+        self._thread = threading.Thread(target=self._run, name=channel.name, daemon=True)
+        self._thread.start()
+
+    def status(self) -> dict[str, Any]:
+        return {"name": self._channel.name, "failing_since": self._failing_since}
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def stop(self) -> None:
+        self._stopping = True
+        self.wake()
+        self._thread.join(10)
+
+    def _run(self) -> None:
+        retry_s = _FIRST_RETRY_S
+        while not self._stopping:
+            self._woken.clear()
+            try:
+                delivered = self._deliver_all()
+            except Exception as error:  # its text might quote the URL
+                _log.error("%s met %s", self._channel.name, type(error).__name__)
+                delivered = False
+            if delivered:
+                self._failing_since, retry_s = None, _FIRST_RETRY_S
+                self._woken.wait()
+            else:
+                self._note_failure()
+                self._woken.wait(retry_s)
+                retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+
+    def _deliver_all(self) -> bool:
+        """Try every waiting alert once, so that one that is refused does not block the others."""
+        tried: set[int] = set()
+        all_delivered = True
+        while not self._stopping:
+            with self._database.read() as db:
+                waiting = self._outbox.waiting(db, self._channel.digest)
+            alert = next((alert for alert in waiting if alert["id"] not in tried), None)
+            if alert is None:
+                break
+            tried.add(alert["id"])
+            if self._channel.send(alert):
+                mark = partial(
+                    self._outbox.mark_delivered, alert=alert["id"], channel=self._channel.digest
+                )
+                self._database.submit(mark).result()
+            else:
+                all_delivered = False
+                self._note_failure()
+        return all_delivered
+
+    def _note_failure(self) -> None:
+        if self._failing_since is None:
+            self._failing_since = time.time()
+            _log.warning("%s cannot deliver alerts; trying again until it can", self._channel.name)

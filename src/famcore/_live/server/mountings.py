@@ -1,0 +1,44 @@
+"""How each sensor was found to sit, kept so that a new stream need not wait for a walk."""
+
+import json
+
+import numpy as np
+
+from famcore._live.server.database import Db
+from famcore._live.server.stream import Stream
+from famcore._sensors import Sensor
+from famcore._tracker import Mounting
+
+
+def save(db: Db, subject: int, stream: Stream) -> None:
+    for sensor, mounting in zip(stream.layout.sensors, stream.tracker._mounting(), strict=True):
+        if mounting.up is None:
+            continue
+        learnt = {
+            "up": list(map(float, mounting.up)),
+            "forward": None if mounting.forward is None else list(map(float, mounting.forward)),
+            "walking_s": mounting.walking_s,
+        }
+        db.execute(
+            "INSERT INTO mountings VALUES (?1, ?2, ?3, ?4) ON CONFLICT (subject, site, stated)"
+            " DO UPDATE SET learnt = ?4 WHERE learnt != ?4",
+            (subject, sensor.site, _stated(sensor), json.dumps(learnt)),
+        )
+
+
+def restore(db: Db, subject: int, stream: Stream) -> None:
+    for index, sensor in enumerate(stream.layout.sensors):
+        row = db.execute(
+            "SELECT learnt FROM mountings WHERE subject = ? AND site = ? AND stated = ?",
+            (subject, sensor.site, _stated(sensor)),
+        ).fetchone()
+        if row:
+            learnt = json.loads(row["learnt"])
+            forward = learnt["forward"] and np.array(learnt["forward"])
+            mounting = Mounting(np.array(learnt["up"]), forward, learnt["walking_s"])
+            stream.tracker._remount(index, mounting)
+
+
+def _stated(sensor: Sensor) -> str:
+    """A sensor that states other axes is worn another way, and is learnt afresh."""
+    return f"{sensor.up or ''},{sensor.forward or ''}"

@@ -1,0 +1,137 @@
+"""Feeds one Tracker from stored samples.
+
+Frames lie on a grid that starts at a whole Unix second, and each takes every sensor's nearest
+sample. So what the Tracker sees depends on what is stored, never on how it was batched.
+"""
+
+import copy
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from famcore._live.server import samples
+from famcore._live.server.blocks import Block
+from famcore._live.server.database import Db
+from famcore._records import RECORD, EventType, Records
+from famcore._sensors import TRACKED_SITES, TRUNK_SITES, Sensor
+from famcore._tracker import Tracker
+
+SETTLED_S = 30
+"""By this long after its time, every event but a fall has been reported."""
+
+_VANISHED_S = 30  # a sensor that is away for longer leaves the layout
+_HOLD_S = 0.1  # a sample stands in for its successors this long, to bridge jitter between batches
+_FEED_S = 60
+# Just under half a period, and no round figure, so that rounded time stamps never tie with it.
+_REACH_PERIODS = 0.4637
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a Tracker is built for."""
+
+    sensors: tuple[Sensor, ...]
+    rate_hz: float
+
+    def suits(self, other: "Layout") -> bool:
+        """A phone's rate wavers, which is no reason to start again."""
+        return self.sensors == other.sensors and 0.75 < self.rate_hz / other.rate_hz < 1.33
+
+
+def find_layout(db: Db, subject: int, start: float, end: float) -> Layout | None:
+    """The trunk and thigh sensors that are worn in the span, each as it last described itself."""
+    rows = db.execute(
+        "SELECT site, up, forward, rate_hz, end FROM samples WHERE id IN (SELECT id FROM"
+        f" (SELECT id, max(start) FROM samples WHERE {samples.OVERLAPPING} GROUP BY site))",
+        (subject, start - _VANISHED_S, end),
+    )
+    by_site = {row["site"]: row for row in rows}
+    worn = [by_site[site] for site in TRACKED_SITES if site in by_site]
+    trunks = [row for row in worn if row["site"] in TRUNK_SITES]
+    # Of two on the trunk the first is used, until it falls well behind the other.
+    current = [row for row in trunks if row["end"] > start - 3] or trunks
+    worn = current[:1] + worn[len(trunks) :]
+    if not worn:
+        return None
+    sensors = tuple(Sensor(row["site"], row["up"], row["forward"]) for row in worn)
+    return Layout(sensors, max(row["rate_hz"] for row in worn))
+
+
+class Stream:
+    def __init__(self, layout: Layout, start: float) -> None:
+        self.layout = layout
+        self.tracker = Tracker(layout.rate_hz, layout.sensors)
+        self.events: Records = np.empty(0, RECORD)
+        """What the tracker has reported since `forget`, in Unix time."""
+        self._origin = math.floor(start)
+        self._frames = 0
+
+    @property
+    def time(self) -> float:
+        return self._origin + self._frames / self.layout.rate_hz
+
+    def is_before(self, time: float) -> bool:
+        """Whether samples from `time` on are still to be fed."""
+        return self._frames <= self._frames_before(time)
+
+    def fork(self) -> Self:
+        twin = copy.copy(self)
+        twin.tracker = copy.copy(self.tracker)
+        return twin
+
+    def forget(self, before: float) -> None:
+        self.events = self.events[self.events["time"] >= before]
+
+    def advance(self, db: Db, subject: int, until: float) -> None:
+        last, rate_hz = self._frames_before(until), self.layout.rate_hz
+        while self._frames < last:
+            frames = np.arange(self._frames, min(last, self._frames + int(_FEED_S * rate_hz)))
+            times = self._origin + (frames + _REACH_PERIODS) / rate_hz
+            blocks = list(samples.read(db, subject, times[0] - _HOLD_S, times[-1]))
+            self._feed(*_to_frames(blocks, self.layout.sensors, times))
+
+    def as_if_ended(self) -> Records:
+        """The events, with those that are still pending, as if no more samples were to come."""
+        ending = self.fork()
+        rest = math.ceil(self.layout.rate_hz * (math.ceil(self.time - 1e-6) - self.time) - 1e-3)
+        if rest > 0:  # a last second that is mostly there gets its label
+            ending._feed(np.full((rest, len(self.layout.sensors), 3), np.nan, np.float32), None)
+        ending._keep(ending.tracker.flush()._records)
+        return ending.events
+
+    def _frames_before(self, time: float) -> int:
+        return math.ceil((time - self._origin) * self.layout.rate_hz - _REACH_PERIODS)
+
+    def _feed(self, acc: NDArray[np.float32], gyr: NDArray[np.float32] | None) -> None:
+        self._keep(self.tracker.update_many(acc, gyr)._records)
+        self._frames += len(acc)
+
+    def _keep(self, records: Records) -> None:
+        if len(records):
+            events = np.empty(len(self.events) + len(records), RECORD)
+            events[: len(self.events)], events[len(self.events) :] = self.events, records
+            new = events[len(self.events) :]
+            new["time"] += self._origin
+            new["values"][new["type"] == EventType.TRANSITION, 0] += self._origin
+            self.events = events
+
+
+def _to_frames(
+    blocks: list[Block], sensors: tuple[Sensor, ...], times: NDArray[np.float64]
+) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
+    acc = np.full((len(times), len(sensors), 3), np.nan, np.float32)
+    gyr = np.zeros_like(acc) if any("gyr" in block.channels for block in blocks) else None
+    columns = {(s.site, s.up, s.forward): column for column, s in enumerate(sensors)}
+    for block in blocks:
+        column = columns.get((block.site, block.up, block.forward))
+        first, last = times.searchsorted((block.start, block.end + _HOLD_S))
+        if column is None or first == last:
+            continue
+        nearest = block.time.searchsorted(times[first:last], "right") - 1
+        acc[first:last, column] = block.channel("acc")[nearest]
+        if gyr is not None and "gyr" in block.channels:
+            gyr[first:last, column] = block.channel("gyr")[nearest]
+    return acc, gyr
