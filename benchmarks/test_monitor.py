@@ -66,7 +66,9 @@ def test_200_wearers(tmp_path, report):
     cpu_s = sum(os.times()[2:4]) - sum(before[2:4])  # the server's, counted once it has ended
 
     assert set(stored) == {SECONDS * 50 * len(SITES)}
-    assert {(s["duration_s"], s["seconds"]["no_data"], s["falls"]) for s in summaries} == {(60, 0, 1)}
+    assert {(s["duration_s"], s["seconds"]["no_data"], s["falls"]) for s in summaries} == {
+        (60, 0, 1)
+    }
     assert sorted(hook.titles) == sorted(f"Fall confirmed: {name}" for name in names)
     alerted = {alert["title"].split()[-1]: alert["at"] for alert in hook.alerts}
     delays_s = [

@@ -22,7 +22,17 @@ ODD_VALUES = (
     *(0, -1, 8, 4000, 1e-320, 1e308, -1e308, 3e38, 10**400, float("nan"), float("inf")),
     *(NOW, NOW + 86_400, 946_684_800, NOW * 10**9, "2026-03-24", "0001-01-01", "9999-12-31T23:59"),
 )
-WORDS = (b"null", b"NaN", b"-Infinity", b"1e999", b"[" * 300, b'{"a":' * 300, b"\\ud800", b"e-", b",")
+WORDS = (
+    b"null",
+    b"NaN",
+    b"-Infinity",
+    b"1e999",
+    b"[" * 300,
+    b'{"a":' * 300,
+    b"\\ud800",
+    b"e-",
+    b",",
+)
 
 
 def batch(random: Random) -> dict[str, Any]:
@@ -35,7 +45,10 @@ def batch(random: Random) -> dict[str, Any]:
         "sensors": {
             site: {
                 "up": random.choice(("+y", "+y", "+y", None, "-x")),
-                **{k: v[part, 0].tolist() for k, v in list(channels.items())[: random.randint(1, 3)]},
+                **{
+                    k: v[part, 0].tolist()
+                    for k, v in list(channels.items())[: random.randint(1, 3)]
+                },
             }
             for site in random.sample(SITES, random.randint(1, 3))
         },
@@ -46,7 +59,11 @@ def push(random: Random) -> dict[str, Any]:
     names = ("accelerometer", "gravity", "gyroscope", "totalacceleration", "magnetometer", "light")
     start_ns, period_ns = (NOW + random.randrange(50)) * 10**9, random.choice((1, 10**5, 2 * 10**7))
     payload = [
-        {"name": name, "time": start_ns + i * period_ns, "values": dict(zip("xyz", row, strict=True))}
+        {
+            "name": name,
+            "time": start_ns + i * period_ns,
+            "values": dict(zip("xyz", row, strict=True)),
+        }
         for name in random.sample(names, random.randint(1, 6))
         for i, row in enumerate(WORN.acc[: random.choice((1, 2, 10, 50)), 0].tolist())
     ]
@@ -96,6 +113,8 @@ if __name__ == "__main__":
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(Monitor(Settings(Path(folder, "fuzz.db")), lambda: NOW)) as monitor,
-        TestClient(build_app(monitor, "token"), headers={"Authorization": "Bearer token"}) as client,
+        TestClient(
+            build_app(monitor, "token"), headers={"Authorization": "Bearer token"}
+        ) as client,
     ):
         run(case)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from contextlib import contextmanager
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -15,7 +16,7 @@ from zoneinfo import ZoneInfo
 import httpx
 import pytest
 
-from famcore import simulate
+from famcore import DataWarning, simulate
 
 ADMIN = "the-administrator-of-the-tests"
 START = 1_774_342_800  # 09:00 UTC on 24 March 2026
@@ -183,9 +184,11 @@ class InProcess(Api):
 
 @pytest.fixture
 def server(tmp_path):
-    running = InProcess(tmp_path).start()
-    yield running
-    running.stop()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # as famcore serve does
+        running = InProcess(tmp_path).start()
+        yield running
+        running.stop()
 
 
 class Process(Api):

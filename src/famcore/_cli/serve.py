@@ -56,7 +56,7 @@ def command(
         settings = Settings(
             database=db or Path(folder, "famcore.db"),
             notify=notify or (),
-            keep_days=as_number(keep_days, "--keep-days", 0.05),  # a restart replays up to an hour
+            keep_days=as_number(keep_days, "--keep-days", 0.01),  # a restart replays minutes
             silence_s=as_positive(silence, "--silence"),
             zone=find_zone(timezone),
         )

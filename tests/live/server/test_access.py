@@ -60,7 +60,12 @@ def test_a_token_is_stored_hashed_and_can_be_revoked(server):
 
 
 def test_a_token_must_name_as_many_subjects_as_its_role_takes(server):
-    for role, subjects in (("device", ["a", "b"]), ("carer", []), ("admin", ["a"]), ("carer", ["<"])):
+    for role, subjects in (
+        ("device", ["a", "b"]),
+        ("carer", []),
+        ("admin", ["a"]),
+        ("carer", ["<"]),
+    ):
         answer = server.http.post("/api/v1/tokens", json={"role": role, "subjects": subjects})
         assert answer.status_code == 422
     assert server.http.get("/api/v1/tokens").json() == []

@@ -79,7 +79,9 @@ def test_each_silence_alerts_once(server, webhook):
 def test_a_sensor_that_sends_only_missing_samples_is_silent(server, webhook):
     server.send_live(batches(wearer((("standing", 2),))))
     server.now += 121
-    server.send([{"time": server.now, "rate": 50, "sensors": {"waist": {"acc": [[None] * 3] * 50}}}])
+    server.send(
+        [{"time": server.now, "rate": 50, "sensors": {"waist": {"acc": [[None] * 3] * 50}}}]
+    )
     server.wait(0)
     assert server.alerts(webhook) == ["Sensor silent: anna"]
 

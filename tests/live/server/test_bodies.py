@@ -90,7 +90,9 @@ def pushes(worn, platform, period_s=1.0):
     series = {"accelerometer": sign * (acc - gravity), "gravity": sign * gravity, "gyroscope": gyr}
     if platform == "android":
         series["totalacceleration"] = acc
-    time_ns = START * 10**9 + (np.arange(len(acc)) * 2e7 + random.uniform(0, 3e6, len(acc))).astype(int)
+    time_ns = START * 10**9 + (np.arange(len(acc)) * 2e7 + random.uniform(0, 3e6, len(acc))).astype(
+        int
+    )
     size = round(period_s * worn.rate)
     for number, first in enumerate(range(0, len(acc), size)):
         payload = [
@@ -115,7 +117,9 @@ def test_a_phone_on_the_belt_is_a_sensor(server, platform, query, period_s):
     messages = list(pushes(wearer(FALL), platform, period_s))
     messages[15:17] = messages[16], messages[15], messages[15]
     for message in messages:
-        server.http.post(f"/api/v1/subjects/anna/sensor-logger{query}", json=message).raise_for_status()
+        server.http.post(
+            f"/api/v1/subjects/anna/sensor-logger{query}", json=message
+        ).raise_for_status()
     phone, direct = server.get("summary"), server.get("summary", "direct")
     assert phone["falls"] == direct["falls"] == 1
     assert phone["seconds"] == pytest.approx(direct["seconds"], abs=1)
@@ -137,7 +141,9 @@ def test_the_phones_user_is_told_what_to_change(server):
         (readings, "?up=y", "signs=android"),
         ([{"name": "gravity", "time": 1, "values": [1]}], "", "values x, y, z"),
     ]:
-        answer = server.http.post(f"/api/v1/subjects/a/sensor-logger{query}", json={"payload": payload})
+        answer = server.http.post(
+            f"/api/v1/subjects/a/sensor-logger{query}", json={"payload": payload}
+        )
         assert (answer.status_code, advice in answer.text) == (499, True), answer.text
     test_push = {"payload": [{"name": "test", "time": 0, "values": []}]}
     assert server.http.post("/api/v1/subjects/a/sensor-logger", json=test_push).status_code == 200

@@ -113,7 +113,9 @@ def test_a_release_that_places_a_fall_differently_does_not_double_it(server, web
     bodies = batches(wearer(FALL), seconds=2)
     server.start(notify=[webhook.url]).send(bodies[:-2])
     assert server.alerts(webhook) == ["Fall confirmed: anna"]
-    server.monitor.database.submit(lambda db: db.execute("UPDATE falls SET time = time - 1.5")).result()
+    server.monitor.database.submit(
+        lambda db: db.execute("UPDATE falls SET time = time - 1.5")
+    ).result()
     server.start(notify=[webhook.url]).send(bodies[-2:])
     assert server.get("summary")["falls"] == 1
     assert server.alerts(webhook) == ["Fall confirmed: anna"]
@@ -194,7 +196,9 @@ def test_a_failed_write_is_not_acknowledged_and_leaves_no_trace(server, monkeypa
     server.send(bodies[:6])
     with monkeypatch.context() as patch:
         patch.setattr(history, "rewrite", disk_is_full)
-        assert server.post(batches(wearer((("running", 10),)), START + 60, 10)[0]).status_code == 503
+        assert (
+            server.post(batches(wearer((("running", 10),)), START + 60, 10)[0]).status_code == 503
+        )
     assert server.http.get("/health").status_code == 503
     server.send(bodies[6:])
     assert server.http.get("/health").status_code == 200

@@ -47,7 +47,9 @@ def test_reports_cover_a_range_of_days(server):
     route = "/api/v1/subjects/anna/report"
     page = server.http.get(f"{route}.html?from=2026-03-01&to=2026-03-31")
     assert page.text.count("Fall, stayed down") >= 2
-    book = openpyxl.load_workbook(io.BytesIO(server.http.get(f"{route}.xlsx?from=2026-03-24").content))
+    book = openpyxl.load_workbook(
+        io.BytesIO(server.http.get(f"{route}.xlsx?from=2026-03-24").content)
+    )
     assert ("falls", 1) in [row[:2] for row in book.worksheets[0].values]
     assert "at most 92 days" in server.http.get(f"{route}.html").text
     assert "no data" in server.http.get(f"{route}.html?from=2026-01-01&to=2026-01-31").text
@@ -57,7 +59,9 @@ def test_an_export_holds_the_events_and_samples_that_famcore_reads(server, tmp_p
     worn = wearer(DAY, ("waist", "right_thigh"))
     server.send(batches(worn, seconds=7))
     server.send(batches(wearer(FALL), seconds=43), "ben")
-    archive = zipfile.ZipFile(io.BytesIO(server.http.get("/api/v1/subjects/anna/export.zip").content))
+    archive = zipfile.ZipFile(
+        io.BytesIO(server.http.get("/api/v1/subjects/anna/export.zip").content)
+    )
     about = json.loads(archive.read("subject.json"))
     assert about["summary"] == server.get("summary")
     assert [fall["stage"] for fall in about["falls"]] == ["confirmed"]
@@ -91,7 +95,10 @@ def test_deletion_leaves_no_byte_of_the_subject(server, webhook, monkeypatch):
     server.token("admin")
     server.send(batches(wearer(FALL))[:1], "wilhelmina")
     route = "/api/v1/subjects/wilhelmina/summary"
-    assert [server.http.get(route, headers=bearer(t)).status_code for t in (device, carer)] == [401, 403]
+    assert [server.http.get(route, headers=bearer(t)).status_code for t in (device, carer)] == [
+        401,
+        403,
+    ]
 
 
 def test_a_version_1_database_opens_whole(server):
@@ -111,7 +118,11 @@ def test_other_files_are_refused_and_left_alone(tmp_path):
         with closing(sqlite3.connect(path)) as db:
             db.execute(statement)
     text.write_text("time,x,y,z\n" * 100)
-    for path, cause in ((newer, "upgrade famcore"), (foreign, "another program"), (text, "not a database")):
+    for path, cause in (
+        (newer, "upgrade famcore"),
+        (foreign, "another program"),
+        (text, "not a database"),
+    ):
         before = path.read_bytes()
         with pytest.raises(famcore.InputError, match=cause):
             Database(path)

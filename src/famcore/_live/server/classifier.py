@@ -8,12 +8,10 @@ there is one, otherwise by replaying the stored samples that lead up to them.
 import math
 from collections import deque
 
-from famcore._events import Activity
 from famcore._live.server import falls, history, mountings, samples
 from famcore._live.server.database import Db
 from famcore._live.server.stream import SETTLED_S, Layout, Stream, find_layout
 from famcore._records import ACTIVITIES
-from famcore._sensors import THIGH_SITES
 
 LONG_GAP_S = 120
 """Samples further apart than this belong to different streams."""
@@ -21,7 +19,8 @@ LONG_GAP_S = 120
 _CHECKPOINTS = 16
 _PASS_S = 60
 _REPLAY_S = 120  # settles every filter, and takes in any fall that is in progress
-_POSTURE_MEMORY_S = 3600  # how far back a lone trunk sensor looks for the last sitting down
+_STEADY_S = 8  # longer than a transition
+_LONGEST_REVISION_S = 3600  # bounds the work that one late batch can cause
 
 
 class Classifier:
@@ -41,7 +40,7 @@ class Classifier:
             reached = until
         # A fall may straddle the seam, so one pass is due even if no label changes.
         changed = True
-        while following and changed and reached < end + _POSTURE_MEMORY_S:
+        while following and changed and reached < end + _LONGEST_REVISION_S:
             until = min(following[1], following[0] + _PASS_S)
             _, following, changed = self._pass(db, reached, until, watch)
             reached = until
@@ -78,8 +77,7 @@ class Classifier:
         if latest and latest.layout.suits(layout):
             stream = latest.fork()
         else:
-            stream = Stream(layout, self._replay_start(db, layout, start))
-            mountings.restore(db, self._subject, stream)
+            stream = self._replayable(db, layout, start)
         resumed = stream.time
         stream.advance(db, self._subject, start)
         if stream.time != resumed or not latest:  # another sensor's batch may begin here too
@@ -87,11 +85,19 @@ class Classifier:
             self._checkpoints.append(stream.fork())
         return stream
 
-    def _replay_start(self, db: Db, layout: Layout, time: float) -> float:
-        start = time - _REPLAY_S
-        if not any(sensor.site in THIGH_SITES for sensor in layout.sensors):
-            # Sitting and standing look alike from the trunk; the last walk tells them apart.
-            epochs = history.read_epochs(db, self._subject, time - _POSTURE_MEMORY_S, start)
-            walking = epochs["time"][epochs["code"] == ACTIVITIES.index(Activity.WALKING)]
-            start = walking[-1] - SETTLED_S if len(walking) else time - _POSTURE_MEMORY_S
-        return samples.run_start(db, self._subject, start, time, LONG_GAP_S)
+    def _replayable(self, db: Db, layout: Layout, time: float) -> Stream:
+        """A new stream, placed well before `time` and told what the earlier ones had learnt."""
+        start = samples.run_start(db, self._subject, time - _REPLAY_S, time, LONG_GAP_S)
+        # Sitting and standing look alike from the trunk, so the posture is carried over, from a
+        # moment when it was not changing.
+        epochs = history.read_epochs(db, self._subject, start - _REPLAY_S, start + _STEADY_S)
+        codes, posture = epochs["code"].tolist(), None
+        for middle in reversed(range(_STEADY_S, len(codes) - _STEADY_S + 1)):
+            if len(set(codes[middle - _STEADY_S : middle + _STEADY_S])) == 1:
+                start, posture = epochs["time"][middle], ACTIVITIES[codes[middle]]
+                break
+        stream = Stream(layout, start)
+        mountings.restore(db, self._subject, stream)
+        if posture:
+            stream.tracker._assume(posture)
+        return stream

@@ -3,7 +3,6 @@
 import math
 import sqlite3
 from collections import defaultdict
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,10 @@ from famcore._events import Activity
 from famcore._live.server.blocks import Block
 from famcore._live.server.database import Db
 from famcore._live.server.stream import Stream
-from famcore._sensors import THIGH_SITES, TRUNK_SITES, axis_vector
-from famcore._tracker import Tracker
+from famcore._sensors import TRACKED_SITES, TRUNK_SITES, axis_vector
 
 STALE_S = 15
+_PROMPT_S = 5
 _WRONG_CLOCK_S = 60
 _FORGOTTEN_S = 86_400  # a sensor that is silent this long, while others send, has been put away
 _MEAN_S = 30
@@ -48,10 +47,10 @@ def note_samples(db: Db, subject: int, site: str, blocks: list[Block], now: floa
 
 
 def note_activity(db: Db, subject: int, stream: Stream) -> None:
-    tracker = stream.tracker
+    tracker, provenance = stream.tracker, stream.tracker._provenance
     db.execute(
-        "UPDATE subjects SET activity = ?1 WHERE id = ?2 AND activity IS NOT ?1",
-        (tracker.activity, subject),
+        "UPDATE subjects SET activity = ?, fall_detection = ?, warnings = ? WHERE id = ?",
+        (tracker.activity, provenance.fall_detection, "\n".join(provenance.warnings), subject),
     )
     tilts = zip(stream.layout.sensors, map(float, tracker.tilt_deg), strict=True)
     db.executemany(
@@ -84,18 +83,16 @@ def _describe_subject(subject: sqlite3.Row, rows: list[sqlite3.Row], now: float)
         if heard_at is not None and row["heard_at"] > heard_at - _FORGOTTEN_S
     ]
     working = [s for s in sensors if not s["stale"] and "units" not in s["problems"]]
-    trunks = [s for s in working if s["site"] in TRUNK_SITES]
-    tracked = trunks[:1] + [s for s in working if s["site"] in THIGH_SITES]
-    detection = "absent"
-    if tracked and subject["activity"] != Activity.NOT_WORN:
-        sites = tuple(sensor["site"] for sensor in tracked)
-        detection = _fall_detection(sites, tracked[0]["rate_hz"])
+    tracked = [sensor for sensor in working if sensor["site"] in TRACKED_SITES]
+    has_trunk = any(sensor["site"] in TRUNK_SITES for sensor in tracked)
+    watched = has_trunk and subject["activity"] != Activity.NOT_WORN
     return {
         "id": subject["name"],
         "activity": subject["activity"],
         "heard_at": heard_at,
         "stale": not tracked or all("late" in sensor["problems"] for sensor in tracked),
-        "fall_detection": detection,
+        "fall_detection": subject["fall_detection"] if watched else "absent",
+        "warnings": subject["warnings"].splitlines(),
         "clash": now - (subject["clash_at"] or 0) < _WRONG_CLOCK_S,
         "sensors": sensors,
     }
@@ -117,23 +114,18 @@ def _describe_sensor(row: sqlite3.Row, now: float) -> dict[str, Any]:
     }
 
 
-@cache
-def _fall_detection(sites: tuple[str, ...], rate_hz: float) -> str:
-    return Tracker(rate_hz, sites)._provenance.fall_detection
-
-
 def _is_backlog(sensor: sqlite3.Row, end: float, now: float) -> bool:
     """Older samples are the present after all if a fast clock was set, or no newer ones come."""
     return bool(
         end < sensor["last_time"]
-        and abs(end - now) >= min(abs(sensor["last_time"] - now), _WRONG_CLOCK_S / 12)
+        and abs(end - now) >= min(abs(sensor["last_time"] - now), _PROMPT_S)
         and now - sensor["last_time_at"] < STALE_S
     )
 
 
 def _limb_tilt_deg(block: Block) -> float | None:
     """The angle of `up` from the vertical. A limb that states no axis is measured along +y."""
-    if block.site in TRUNK_SITES + THIGH_SITES:
+    if block.site in TRACKED_SITES:
         return None
     gravity = block.channel("acc")[-math.ceil(block.rate_hz / 2) :].mean(axis=0, dtype=float)
     up = axis_vector(block.up or "+y")

@@ -13,6 +13,8 @@ CREATE TABLE subjects (
     name TEXT NOT NULL UNIQUE,
     expired_until REAL NOT NULL DEFAULT 0,
     activity TEXT,
+    fall_detection TEXT NOT NULL DEFAULT 'absent',
+    warnings TEXT NOT NULL DEFAULT '',
     clash_at REAL
 );
 CREATE TABLE sensors (

@@ -5,12 +5,13 @@ import signal
 import socket
 import ssl
 import sys
+import warnings
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import uvicorn
 
-from famcore._errors import InputError, warn
+from famcore._errors import DataWarning, InputError, warn
 from famcore._live.server import tokens
 from famcore._live.server.app import build_app
 from famcore._live.server.monitor import Monitor, Settings
@@ -35,6 +36,7 @@ def serve(
     sys.setswitchinterval(0.0005)
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*address))
+        url = _url(listener, certificate is not None)
         monitor = stack.enter_context(closing(Monitor(settings)))
         config = uvicorn.Config(
             build_app(monitor, admin_token),
@@ -48,6 +50,7 @@ def serve(
             ssl_certfile=certificate,
             ssl_keyfile=key,
         )
+        warnings.simplefilter("ignore", DataWarning)  # the page shows these beside their subject
         if demo:
             from famcore._live.server.demo import simulated_wearer
 
@@ -55,7 +58,7 @@ def serve(
         # Uvicorn raises the signal again when it is done; the database must still be closed.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            _greet(monitor, _url(listener, certificate is not None), admin_token)
+            _greet(monitor, url, admin_token)
             uvicorn.Server(config).run([listener])
 
 

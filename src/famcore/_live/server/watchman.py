@@ -5,7 +5,7 @@ from itertools import groupby
 from famcore._live.server.database import Db
 from famcore._live.server.outbox import Outbox
 from famcore._live.server.presence import STALE_S
-from famcore._sensors import TRACKED_SITES
+from famcore._sensors import TRUNK_SITES
 
 _UNRESOLVED_S = 60  # samples that never settle a suspicion, such as a backlog's, do not delay it
 
@@ -14,12 +14,12 @@ def alert_unresolved_falls(db: Db, outbox: Outbox, started_at: float, now: float
     """Time counts from the server's start at the earliest, to let senders catch up."""
     if now - started_at < STALE_S:
         return
-    marks = ", ".join("?" * len(TRACKED_SITES))
+    marks = ", ".join("?" * len(TRUNK_SITES))
     rows = db.execute(
         "SELECT *, (SELECT max(heard_at) FROM sensors WHERE subject = falls.subject"
         f" AND site IN ({marks})) AS heard_at"
         " FROM falls WHERE stage = 'suspected' AND alerted_at IS NULL",
-        TRACKED_SITES,
+        TRUNK_SITES,
     )
     for fall in rows.fetchall():
         waited_s = now - max(fall["noticed_at"], started_at)

@@ -106,7 +106,7 @@ function figure({ stale, activity, falls }) {
     h("path", { d, stroke: ink }));
 }
 
-function* explanations({ sensors, stale, clash, activity, fall_detection }) {
+function* explanations({ sensors, stale, clash, activity, warnings }) {
   const silent = sensors.filter((sensor) => sensor.stale).map(({ site }) => siteName(site));
   if (silent.length) yield `Nothing is coming from the ${silent.join(" or the ")}. Check the battery and the connection.`;
   for (const { site, problems, heard_at, last_time } of sensors.filter((sensor) => !sensor.stale)) {
@@ -125,6 +125,7 @@ function* explanations({ sensors, stale, clash, activity, fall_detection }) {
     yield "The sensor seems not to be worn, so a fall would go unnoticed.";
   } else {
     if (activity === "unknown_posture") yield "Postures show after a short walk, which tells which way up the sensor is worn.";
-    if (fall_detection !== "full") yield "For full fall detection, a sensor on the waist, chest or back must send 25 or more samples a second.";
+    if (!sensors.some(({ site }) => /chest|back|waist/.test(site))) yield "Only a sensor on the waist, chest or back can detect a fall.";
+    for (const warning of warnings) yield `${warning[0].toUpperCase()}${warning.slice(1)}.`;
   }
 }
