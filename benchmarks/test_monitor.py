@@ -1,4 +1,4 @@
-"""200 wearers of three 50 Hz sensors send once a second for a minute, and every one of them falls."""
+"""200 wearers of three 50 Hz sensors send once a second for a minute, and each of them falls."""
 
 import asyncio
 import json
@@ -76,8 +76,8 @@ def test_200_wearers(tmp_path, report):
         for number, name in enumerate(names)
     ]
     report(
-        f"Monitor, {WEARERS} wearers: nothing lost; alerts {1e3 * np.median(delays_s):.0f} ms after "
-        f"the confirming batch was due, at worst {1e3 * max(delays_s):.0f} ms (target 2,000)"
+        f"Monitor, {WEARERS} wearers: nothing lost; alerts {1e3 * np.median(delays_s):.0f} ms "
+        f"after the fall's batch was due, at worst {1e3 * max(delays_s):.0f} ms (target 2,000)"
         f"{'' if max(delays_s) <= 2 else ' SHORT'}; batches on disk in "
         f"{1e3 * np.median(waits_s):.1f} ms, at worst {1e3 * np.max(waits_s):.0f} ms; "
         f"{cpu_s / SECONDS:.0%} of one core"

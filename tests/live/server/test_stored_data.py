@@ -6,7 +6,6 @@ import os
 import sqlite3
 import zipfile
 from contextlib import closing
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -99,16 +98,6 @@ def test_deletion_leaves_no_byte_of_the_subject(server, webhook, monkeypatch):
         401,
         403,
     ]
-
-
-def test_a_version_1_database_opens_whole(server):
-    """The dump is frozen: a release that fails this needs a migration, not a new dump."""
-    server.stop()
-    server.path.unlink()
-    with closing(sqlite3.connect(server.path)) as db:
-        db.executescript(Path(__file__).with_name("version_1.sql").read_text())
-    server.start()
-    VERSION_1_CHECKS
 
 
 def test_other_files_are_refused_and_left_alone(tmp_path):

@@ -44,7 +44,8 @@ class Database:
                 self._db.executescript(
                     "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;"
                     "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;"
-                    "PRAGMA busy_timeout = 250; PRAGMA cache_size = -32000; PRAGMA temp_store = MEMORY"
+                    "PRAGMA busy_timeout = 250; PRAGMA cache_size = -32000;"
+                    "PRAGMA temp_store = MEMORY"
                 )
             except sqlite3.Error as error:
                 raise InputError(f"cannot use {path} as the database: {error}") from None
