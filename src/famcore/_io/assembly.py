@@ -1,24 +1,182 @@
 """Gathers one sensor's tracks into a Recording."""
 
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+
 import numpy as np
 
+from famcore._checks import Floats
+from famcore._clock import resample
 from famcore._errors import InputError
-from famcore._io.source import Source
+from famcore._io.limits import check_span
+from famcore._io.rates import interpolate
+from famcore._io.source import Block, Channel, Source, Track
 from famcore._recording import Recording
+
+_CHANNELS: tuple[Channel, ...] = ("acc", "gyr", "mag")
+_JITTER_S = 0.25
+_REACH_PERIODS = 2
+
+
+@dataclass
+class _Part:
+    """The samples of one track."""
+
+    source: Source
+    track: Track
+    time: Floats = field(default_factory=lambda: np.empty(0))
+    values: dict[Channel, Floats] = field(default_factory=dict)
+    idle: list[tuple[float, float]] = field(default_factory=list)
+    rows: int = 0
+
+    def add(self, block: Block) -> None:
+        self.idle += block.idle
+        rows = slice(self.rows, self.rows + len(block.time))
+        if rows.stop > len(self.time):
+            # Room for the whole file at once: pages that stay unused cost nothing.
+            room = int(1.1 * rows.stop / max(block.fraction_read, 1 / 64))
+            self.time = self._grown(self.time, (room,))
+            for name in block.values:
+                self.values[name] = self._grown(self.values.get(name), (room, 3))
+        if len(block.time):
+            self.time[rows], self.rows = block.time, rows.stop
+            for name, values in block.values.items():
+                self.values[name][rows] = values
+
+    def _grown(self, array: Floats | None, shape: tuple[int, ...]) -> Floats:
+        grown = np.empty(shape)
+        if array is not None:
+            grown[: self.rows] = array[: self.rows]
+        return grown
+
+    def cut(self, rows: slice) -> "_Part":
+        values = {name: array[rows] for name, array in self.values.items()}
+        return replace(self, time=self.time[rows], values=values)
+
+    def shift(self, seconds: float) -> None:
+        if seconds:
+            self.time += seconds
+            self.idle = [(start + seconds, end + seconds) for start, end in self.idle]
 
 
 def assemble(sources: list[Source], sensor: str | None) -> Recording:
-    found = [
-        (source, index)
-        for source in sources
-        for index, track in enumerate(source.tracks)
-        if sensor in (None, track.sensor)
-    ]
-    if len(found) != 1:
-        raise InputError("choose one sensor with sensor=")
-    source, index = found[0]
-    track = source.tracks[index]
-    blocks = [block for block in source.blocks() if block.track == index]
-    values = {name: np.concatenate([b.values[name] for b in blocks]) for name in track.channels}
-    time = np.concatenate([block.time for block in blocks])
-    return Recording(track.rate_hz, time=time, start=source.start, **values)
+    """The acceleration keeps its stored samples; other channels are brought to their times."""
+    parts = _read_parts(sources, _choose_sensor(sources, sensor))
+    start = _put_on_one_clock(parts)
+    having = {name: [part for part in parts if name in part.values] for name in _CHANNELS}
+    joined = {name: _join(some, name) for name, some in having.items() if some}
+    main = next(iter(joined.values()))
+    values = {name: _at_times_of(main, part, name) for name, part in joined.items()}
+    origin_s = min([float(main.time[0]), *(start_s for start_s, _ in main.idle)])
+    main.shift(-origin_s)
+    if steps_back := np.count_nonzero(main.time[1:] + _JITTER_S < main.time[:-1]):
+        main.source.note_problem(f"its times step back ({steps_back:,}×); they are kept as stored")
+    return Recording(
+        main.track.rate_hz,
+        time=main.time,
+        start=start and moment_at(start, origin_s),
+        idle=main.idle,
+        **values,
+    )
+
+
+def moment_at(start: datetime, seconds: float) -> datetime | None:
+    """After so many elapsed seconds, whatever summer time does. None if no calendar holds it."""
+    try:
+        if start.tzinfo is None:
+            return start + timedelta(seconds=seconds)
+        return (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
+    except OverflowError:
+        return None
+
+
+def _choose_sensor(sources: list[Source], sensor: str | None) -> set[str | None]:
+    names = list(dict.fromkeys(track.sensor for source in sources for track in source.tracks))
+    files, listed = ", ".join(source.name for source in sources), ", ".join(filter(None, names))
+    if sensor is None and any(len({t.sensor for t in source.tracks}) > 1 for source in sources):
+        raise InputError(f"{files}: there are several sensors ({listed}); choose with sensor=")
+    if sensor is None and len(set(names) - {None}) > 1:
+        raise InputError(f"{files}: these are different sensors ({listed}); choose with sensor=")
+    if sensor is not None and sensor not in names:
+        known = f"they are {listed}" if listed else "none has a name, so leave sensor= out"
+        raise InputError(f"{files}: no sensor is called {sensor!r}; {known}")
+    return set(names) if sensor is None else {sensor}
+
+
+def _read_parts(sources: list[Source], sensors: set[str | None]) -> list[_Part]:
+    parts = []
+    for source in sources:
+        own = {i: _Part(source, t) for i, t in enumerate(source.tracks) if t.sensor in sensors}
+        for block in source.blocks() if own else ():
+            if block.track in own:
+                own[block.track].add(block)
+        if own and not any(part.rows for part in own.values()):
+            raise InputError("; ".join([f"{source.name}: it holds no samples", *source.problems]))
+        parts += [part.cut(slice(part.rows)) for part in own.values() if part.rows]
+    return parts
+
+
+def _put_on_one_clock(parts: list[_Part]) -> datetime | None:
+    """Returns the moment of 0 s."""
+    starts = [part.source.start for part in parts if part.source.start]
+    if not starts:
+        return None
+    zone = next((start.tzinfo for start in starts if start.tzinfo), None)
+    first = starts[0].replace(tzinfo=starts[0].tzinfo or zone)
+    for part in parts:
+        if (start := part.source.start) is None:
+            part.source.note_problem("it gives no date, so it was taken to start with the others")
+            part.shift(-part.time[0])
+            continue
+        if zone and not start.tzinfo:
+            part.source.note_problem(f"it gives no time zone, so it was taken to be in {zone}")
+        start = start.replace(tzinfo=start.tzinfo or zone)
+        later_s = ((start.astimezone(UTC) if zone else start) - first).total_seconds()
+        check_span(f"{part.source.name} with the other files", later_s)
+        part.shift(later_s)
+    return first
+
+
+def _join(parts: list[_Part], channel: Channel) -> _Part:
+    """Consecutive files, in order."""
+    first, *others = sorted(parts, key=lambda part: part.time[0])
+    if not others:
+        return first
+    kept = [first]
+    for part in others:
+        if part.time[0] - kept[-1].time[0] < 1 / first.track.rate_hz:
+            raise InputError(
+                f"{kept[-1].source.name} and {part.source.name} both hold {channel} from the same "
+                "moment; read each sensor on its own, or give consecutive parts their times"
+            )
+        new = part.time > kept[-1].time[-1]
+        if not new[0]:
+            part.source.note_problem("it overlaps an earlier file, whose samples were kept")
+        if new.any():
+            kept.append(part.cut(slice(int(new.argmax()), None)))
+    return replace(
+        first,
+        time=np.concatenate([part.time for part in kept]),
+        values={channel: np.concatenate([part.values[channel] for part in kept])},
+        idle=[span for part in kept for span in part.idle],
+    )
+
+
+def _at_times_of(main: _Part, part: _Part, channel: Channel) -> Floats:
+    time, values, rate_hz = part.time, part.values[channel], part.track.rate_hz
+    if time is main.time or np.array_equal(time, main.time):
+        return values
+    if rate_hz > 1.5 * main.track.rate_hz:
+        # Through the resampler's filter, so that what is too fast does not alias.
+        slow_hz = main.track.rate_hz
+        origin_s = time[0] + (main.time[0] - time[0]) % (1 / slow_hz)
+        even = resample(time, {channel: values}, slow_hz, input_rate_hz=rate_hz, origin_s=origin_s)
+        values, rate_hz = even[channel], slow_hz
+        time = origin_s + np.arange(len(values)) / slow_hz
+    values = interpolate(time, values, main.time, _REACH_PERIODS / rate_hz)
+    if np.isnan(values).all():
+        raise InputError(
+            f"{part.source.name} and {main.source.name} do not overlap in time; "
+            "give files of one recording"
+        )
+    return values

@@ -23,6 +23,8 @@ class Track:
     units: dict[Channel, str] = field(default_factory=dict)
     """As stored in the file. Blocks are always in m/s², rad/s and µT."""
     acc_range_m_s2: float | None = None
+    timed: bool = True
+    """False if its times are made from the stated rate."""
 
 
 @dataclass(frozen=True)
@@ -59,3 +61,7 @@ class Source:
     def note_problem(self, problem: str) -> None:
         if problem not in self.problems:
             self.problems.append(problem)
+
+    def note_guess(self, guess: str) -> None:
+        if guess not in self.guesses:
+            self.guesses.append(guess)

@@ -1,36 +1,85 @@
-"""Tables of samples."""
+"""Tables of samples: text files, Parquet, DataFrames, and the zip or folder of an export.
 
-from collections.abc import Iterator
+A container gives a Table (text, frames). Its columns are recognised (vendors, vectors, timing),
+their units are settled (signals, evidence), and reader makes a Source of them.
+"""
+
+from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
-
-import numpy as np
-import pyarrow.csv
+from typing import Any
 
 from famcore._errors import InputError
+from famcore._io import limits
 from famcore._io.options import Given
-from famcore._io.source import Block, Source, Track
-from famcore._io.units import UNITS
+from famcore._io.source import Source
+from famcore._io.tables.exports import name_sensors, open_export, open_named
+from famcore._io.tables.frames import open_frame, open_parquet
+from famcore._io.tables.stacked import unstack
+from famcore._io.tables.streams import Stream, archive_streams, file_stream
+from famcore._io.tables.table import Table
+from famcore._io.tables.text import open_text
+
+_TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".dat"}
+_WORKBOOK = "it is a spreadsheet workbook; save the sheet as CSV"
 
 
-def open_table(path: Path, given: Given) -> Source:
-    """Reads ISO times and SITE_x, SITE_y, SITE_z columns of acceleration."""
-    head = pyarrow.csv.open_csv(path).read_next_batch()
-    sites = [name[:-2] for name in head.schema.names if name.endswith("_x")]
-    if not sites or not pyarrow.types.is_timestamp(head.schema.types[0]):
-        raise InputError(f"{path}: expected a time column, then SITE_x, SITE_y and SITE_z")
-    times = head[0].to_numpy()
-    rate_hz = 1 / float(np.median(np.diff(times) / np.timedelta64(1, "s")))
-    norm = np.median(np.linalg.norm([head[f"{sites[0]}_{a}"].to_numpy() for a in "xyz"], axis=0))
-    unit = given.units.get("acc", UNITS["g" if norm < 3 else "m/s^2"])
+def open_tables(items: Sequence[Any], given: Given) -> list[Source]:
+    """`items` are Paths and DataFrames."""
+    sources: list[Source] = []
+    named: list[Table] = []
+    for item in items:
+        if isinstance(item, Path) and (streams := _members(item)) is not None:
+            sources += _open_members(item, streams, given)
+        elif len(parts := unstack(_table(item))) > 1:
+            sources += open_export(parts, given, [])
+        else:
+            named += parts
+    return open_named(named, given) + sources
 
-    def blocks() -> Iterator[Block]:
-        with path.open("rb") as file:
-            for batch in pyarrow.csv.open_csv(file):
-                time = (batch[0].to_numpy() - times[0]) / np.timedelta64(1, "s")
-                for index, site in enumerate(sites):
-                    acc = np.column_stack([batch[f"{site}_{a}"].to_numpy() for a in "xyz"])
-                    fraction = file.tell() / path.stat().st_size
-                    yield Block(index, time, {"acc": acc * unit.size}, fraction)
 
-    tracks = tuple(Track(("acc",), rate_hz, None, site, {"acc": unit.name}) for site in sites)
-    return Source(str(path), "table", tracks, blocks, times[0].astype("M8[us]").item())
+def _magic(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4)
+
+
+def _table(item: Any) -> Table:
+    if not isinstance(item, Path):
+        return open_frame(item)
+    if _magic(item) == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{item}: {_WORKBOOK}")
+    return open_parquet(item) if _magic(item) == b"PAR1" else open_text(file_stream(item))
+
+
+def _members(path: Path) -> list[Stream] | None:
+    if not path.is_dir():
+        return archive_streams(path) if _magic(path) in (b"PK\x03\x04", b"PK\x05\x06") else None
+    files = list(islice(path.rglob("*"), limits.MAX_ARCHIVE_MEMBERS + 1))
+    if len(files) > limits.MAX_ARCHIVE_MEMBERS:
+        raise InputError(
+            f"{path}: the folder holds over the limit of {limits.MAX_ARCHIVE_MEMBERS:,} files; "
+            "name the files to read"
+        )
+    return [file_stream(file, path) for file in sorted(files) if file.is_file()]
+
+
+def _open_members(path: Path, streams: list[Stream], given: Given) -> list[Source]:
+    if any(stream.path.name in ("[Content_Types].xml", "content.xml") for stream in streams):
+        raise InputError(f"{path}: {_WORKBOOK}")
+    texts = [
+        stream
+        for stream in streams
+        if _TEXT_SUFFIXES & {suffix.lower() for suffix in stream.path.suffixes}
+        and not stream.path.name.startswith(".")
+    ]
+    if not texts:
+        raise InputError(f"{path}: it holds no CSV or text tables; name the files in it to read")
+    tables, folders, errors = [], [], []
+    for stream in texts:
+        try:
+            tables.append(open_text(stream))
+            folders.append(stream.path.parent.name)
+        except InputError as error:
+            errors.append(error)
+    parts = [part for table in name_sensors(tables, folders) for part in unstack(table)]
+    return open_export(parts, given, errors)

@@ -1,0 +1,330 @@
+"""Finds which columns hold the time, and in what unit."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, timedelta, timezone
+from typing import NamedTuple
+
+import numpy as np
+
+from famcore._checks import Floats
+from famcore._errors import InputError
+from famcore._io.options import Given, option
+from famcore._io.rates import usual_step
+from famcore._io.tables.clocks import COUNTER_WRAPS, DAY_US, Clock, Term, read_ticks, stamps_us
+from famcore._io.tables.names import meanings_of, split_unit, words_of
+from famcore._io.tables.stamps import Shape, shape_of, to_datetime
+from famcore._io.tables.table import Batch, Table
+from famcore._io.tables.vectors import counts_up
+from famcore._io.tables.vendors import Hints
+from famcore._io.units import UNITS, Unit, find_unit, parse_unit
+
+_LIKELY_RATES_HZ = (0.9, 4_000.0)
+_UNIX_RANGE_S = (9e8, 4.2e9)
+"""1998 to 2103."""
+_DAY_NUMBERS_OF_1970 = (25_569, 719_529)
+"""In spreadsheets, and in MATLAB."""
+_PARTS = {
+    "h|hh|hours?": 3600e6,
+    "m|mm|min|minutes?": 60e6,
+    "s|ss|secs?|seconds?": 1e6,
+    "ms|msecs?|millis|milliseconds?": 1e3,
+    "us|usecs?|microseconds?": 1.0,
+    "ns|nsecs?|nanosecs?|nanoseconds?": 1e-3,
+}
+_LONGEST_SHARED_STAMP_S = 1.5
+_SHORT_NAMES = ("t", "ts")
+_UNIT_NAMES = ("s", "ms", "us", "ns")
+
+Terms = tuple[Term, ...]
+
+
+class Timing(NamedTuple):
+    clock: Clock
+    rate_hz: float
+    guesses: tuple[str, ...] = ()
+    distinct: bool = True
+    """Few rows share a stamp."""
+    unit_stated: bool = True
+
+
+def _shape(table: Table, index: int) -> Shape | None:
+    return next(filter(None, map(shape_of, table.columns[index].cells)), None)
+
+
+def find_time_columns(table: Table, given: Given, taken: set[int]) -> list[Terms]:
+    """Every column, or set of columns, that might give the time."""
+    if "time" in given.columns:
+        indices = map(table.find, given.columns["time"])
+        terms = [
+            Term(i, "stamp" if table.columns[i].kind == "stamp" else "number") for i in indices
+        ]
+        if len(terms) > 1 and any(term.kind != "stamp" for term in terms):
+            raise table.refusal("two time columns must hold a date and a time of day")
+        return [tuple(terms)] if terms else []
+    free = [index for index in range(len(table.columns)) if index not in taken]
+    shapes = {i: s for i in free if table.columns[i].kind == "stamp" and (s := _shape(table, i))}
+    dates = [Term(index, "stamp") for index, shape in shapes.items() if not shape.has_time]
+    found: list[Terms] = [
+        (Term(index, "stamp"), *(() if shape.has_date else dates[:1]))
+        for index, shape in shapes.items()
+        if shape.has_time
+    ]
+    numbers = [index for index in free if table.columns[index].kind == "number"]
+    parts = _parts(table, numbers)
+    # A column of milliseconds may follow stamps of whole seconds.
+    fractions = tuple(term for term in parts if term.weight < 1e6)
+    found += [terms + fractions for terms in found if fractions and _is_fraction(table, fractions)]
+    if len(parts) > 1:
+        return [*found, parts]
+    return found + [(Term(index, "number"),) for index in numbers if _may_be_time(table, index)]
+
+
+def _is_fraction(table: Table, terms: Terms) -> bool:
+    cells = [(cell, term.weight) for term in terms for cell in table.columns[term.column].cells]
+    return all(cell.isdecimal() and int(cell) * weight < 1e6 for cell, weight in cells)
+
+
+def _parts(table: Table, numbers: list[int]) -> Terms:
+    """Hours, minutes, seconds and their fractions, each in a column of its own."""
+    last_words = {index: re.split(r"[ ._]", table.names[index].lower())[-1] for index in numbers}
+    parts = {
+        weight: Term(index, "number", weight)
+        for pattern, weight in _PARTS.items()
+        for index in numbers
+        if re.fullmatch(pattern, last_words[index])
+        and (table.names[index].lower() == last_words[index] or "sec" in last_words[index])
+    }
+    fractions = tuple(term for weight, term in parts.items() if weight < 1e6)
+    whole = 1e6 in parts or len(parts) == 1
+    return tuple(parts.values()) if whole and _is_fraction(table, fractions) else ()
+
+
+def is_counter(table: Table, terms: Terms) -> bool:
+    name = table.names[terms[0].column]
+    meanings = meanings_of(words_of(name))
+    return terms[0].kind == "number" and "counter" in meanings and "time" not in meanings
+
+
+def _may_be_time(table: Table, index: int) -> bool:
+    name, _ = split_unit(table.names[index])
+    if not any(table.names):
+        return counts_up(table.columns[index].cells)
+    words, unit = words_of(name), find_unit(name, "time")
+    if meanings_of(words) & {"time", "counter"} or (words and words[0] in _SHORT_NAMES):
+        return True
+    return bool(unit and unit.name in _UNIT_NAMES) or bool(find_unit(_, "time") and index == 0)
+
+
+@dataclass(frozen=True)
+class Timer:
+    table: Table
+    hints: Hints
+    given: Given
+    head: Batch
+
+    @property
+    def stated_rate_hz(self) -> float | None:
+        return self.given.rate_hz or self.hints.rate_hz
+
+    def choose(self, candidates: Sequence[Terms]) -> Timing:
+        """The finest clock, dated from another if it has no date itself."""
+        timings: list[Timing] = []
+        errors = []
+        for terms in candidates:
+            try:
+                timings += filter(None, [self._timing(terms)])
+            except InputError as error:
+                errors.append(error)
+        dated = next((timing for timing in timings if timing.clock.start), None)
+        usable = [timing for timing in timings if timing.rate_hz]
+        timed = [timing for timing in usable if not is_counter(self.table, timing.clock.terms)]
+        if errors and not timed:
+            raise errors[0]
+        best = max(
+            timed or usable,
+            key=lambda t: (t.distinct, bool(t.clock.start), t.unit_stated, not t.clock.on_wall),
+            default=None,
+        ) or self._by_rate(timings)
+        return best._replace(clock=self._dated(best.clock, dated, timings))
+
+    def _by_rate(self, timings: list[Timing]) -> Timing:
+        if not (rate_hz := self.stated_rate_hz):
+            cause = "its times are too coarse to place samples" if timings else "it has no times"
+            raise self.table.refusal(
+                f"{cause}, and it states no sample rate; give {option('rate')}, or name the "
+                f"time column with {option('columns')}, as in time=NAME"
+            )
+        guess = f"rows are taken as evenly spaced at {rate_hz:g} Hz, so a gap would not show"
+        return Timing(Clock((), 1 / rate_hz, counts_samples=True), rate_hz, (guess,))
+
+    def _dated(self, clock: Clock, dated: Timing | None, timings: list[Timing]) -> Clock:
+        if clock.start is None and self.hints.resumes:
+            return replace(clock, start=self.hints.start, resumes=self.hints.resumes)
+        if clock.start is None:
+            start = dated.clock.start if dated else self.hints.start
+            return replace(clock, start=start, first_s=0.0) if start else clock
+        wall = next((timing.clock.start for timing in timings if timing.clock.on_wall), None)
+        if wall and clock.start.tzinfo is UTC:
+            # Unix time beside the same moment on the wall clock gives the offset.
+            quarters = (wall - clock.start.replace(tzinfo=None)) / timedelta(minutes=15)
+            if abs(quarters) <= 56 and abs(quarters - round(quarters)) < 0.01:
+                zone = timezone(timedelta(minutes=15 * round(quarters)))
+                return replace(clock, start=clock.start.astimezone(zone))
+        return clock
+
+    def _timing(self, terms: Terms) -> Timing | None:
+        guesses: list[str] = []
+        day_first = self._day_first(terms, guesses)
+        with np.errstate(over="ignore", invalid="ignore"):
+            ticks = read_ticks(terms, self.head, day_first)
+            ticks = ticks[np.abs(ticks) < 1e20]
+        if not len(ticks):
+            return None
+        steps, step = np.diff(ticks), usual_step(ticks)
+        counter = is_counter(self.table, terms) and "time" not in self.given.columns
+        if np.sum(steps < 0) > max(2 * int(np.sum(steps > 0)), 1) and not counter:
+            raise self.table.refusal(
+                f"the times in {self._quote(terms)} run backward; sort the rows, earliest first"
+            )
+        if np.sum(steps < 0) > 0.4 * len(steps) and "time" not in self.given.columns:
+            return None
+        clock = Clock(terms, 1e-6, _first(ticks, step), step=step or 1.0, day_first=day_first)
+        stated = True
+        if terms[0].kind == "stamp" or len(terms) > 1:
+            clock = self._stamped(clock)
+        elif counter:
+            if not self.stated_rate_hz or step is None or np.mean(steps == 1) < 0.5:
+                return None
+            tick_s = 1 / self.stated_rate_hz
+            clock = replace(clock, tick_s=tick_s, wraps=COUNTER_WRAPS, counts_samples=True)
+            return Timing(clock, self.stated_rate_hz, (f"{self._quote(terms)} counts samples",))
+        elif step is None:
+            return None
+        else:
+            clock, stated = self._numbered(clock, guesses)
+        distinct = bool(len(steps) and np.mean(steps != 0) > 0.9)
+        coarse = step is None or (
+            not distinct and np.median(steps[steps > 0]) * clock.tick_s > _LONGEST_SHARED_STAMP_S
+        )
+        rate_hz = 0.0 if coarse else 1 / (clock.step * clock.tick_s)
+        guesses.insert(0, f"times come from {self._quote(terms)}")
+        return Timing(clock, rate_hz, tuple(guesses), distinct, stated)
+
+    def _quote(self, terms: Terms) -> str:
+        return self.table.quote(*(term.column for term in terms))
+
+    def _stamped(self, clock: Clock) -> Clock:
+        shapes = list(self._shapes(clock.terms))
+        if not shapes and clock.first / 1e6 > _UNIX_RANGE_S[0]:
+            return replace(clock, start=to_datetime(clock.first, self.hints.zone or UTC))
+        if not any(shape.has_date for shape in shapes):
+            wraps = (60e6, DAY_US / 24, DAY_US / 2, DAY_US)
+            return replace(clock, first_s=clock.first / 1e6, wraps=wraps)
+        zone = self.table.columns[clock.terms[0].column].zone or shapes[0].offset
+        start = to_datetime(clock.first, zone)
+        if start and not zone and self.hints.zone:
+            start = start.replace(tzinfo=self.hints.zone)
+        return replace(clock, start=start, on_wall=bool(start and not start.tzinfo))
+
+    def _shapes(self, terms: Terms) -> Iterator[Shape]:
+        stamps = (term.column for term in terms if term.kind == "stamp")
+        return filter(None, (_shape(self.table, index) for index in stamps))
+
+    def _numbered(self, clock: Clock, guesses: list[str]) -> tuple[Clock, bool]:
+        name = self.table.names[clock.terms[0].column]
+        unit = self.given.units.get("time")
+        for text in (split_unit(name)[1], name, self.hints.units.get("time")):
+            with suppress(InputError):
+                unit = unit or parse_unit(text, "time")
+        stated = unit is not None
+        if unit is None:
+            unit = self._time_unit(clock)
+            rate_hz = 1 / (unit.size * clock.step)
+            guesses.append(f"{self._quote(clock.terms)} is in {unit.name}, giving {rate_hz:.4g} Hz")
+        clock = replace(clock, tick_s=unit.size)
+        if (unix_s := _unix_s(clock.first, unit)) is None:
+            wraps = (*COUNTER_WRAPS, *(seconds / unit.size for seconds in (60, 3600, 86_400)))
+            return replace(clock, first_s=clock.first * unit.size, wraps=wraps), stated
+        zone = None if unit.name == "days" else self.hints.zone or UTC
+        return replace(clock, start=to_datetime(unix_s * 1e6, zone)), stated
+
+    def _time_unit(self, clock: Clock) -> Unit:
+        rates_hz = {UNITS[name]: 1 / (UNITS[name].size * clock.step) for name in _UNIT_NAMES}
+        if _unix_s(clock.first, days := UNITS["days"]):
+            rates_hz[days] = 1 / (days.size * clock.step)
+        low_hz, high_hz = _LIKELY_RATES_HZ
+        likely = [unit for unit, rate_hz in rates_hz.items() if low_hz <= rate_hz <= high_hz]
+        if dated := [unit for unit in likely if _unix_s(clock.first, unit)]:
+            return dated[0]
+        if stated_hz := self.stated_rate_hz:
+            likely = [unit for unit in rates_hz if 0.5 < rates_hz[unit] / stated_hz < 2] or likely
+            if len(likely) != 1 and round(clock.step) == 1:
+                return Unit("time", "samples", 1 / stated_hz)
+        if len(likely) == 1:
+            return likely[0]
+        raise self.table.refusal(
+            f"{self._quote(clock.terms)} steps by {clock.step:.4g}, in no stated unit; give "
+            f"{option('time_unit')}, or {option('rate')} if it counts samples"
+        )
+
+    def _day_first(self, terms: Terms, guesses: list[str]) -> bool:
+        stamps = [term for term in terms if term.kind == "stamp"]
+        doubtful = [
+            (term, shape)
+            for term, shape in zip(stamps, self._shapes(terms), strict=False)
+            if shape.day_and_month
+        ]
+        if not doubtful:
+            return False
+        term, shape = doubtful[0]
+        example = self.table.columns[term.column].cells[0]
+        stated = self.hints.day_first if self.given.day_first is None else self.given.day_first
+        if stated is not None:
+            if np.isnan(stamps_us(self.head.cells[term.column], stated)).all():
+                order = "day" if stated else "month"
+                raise self.table.refusal(f"{example!r} is no date with the {order} first")
+            return stated
+        day_first = True if shape.dotted else _order_shown(self.table, term)
+        if day_first is None:
+            raise self.table.refusal(
+                f"the date {example!r} could have the day or the month first; give --day-first "
+                "or --month-first (day_first=)"
+            )
+        guesses.append(
+            f"dates such as {example!r} have the {'day' if day_first else 'month'} first"
+        )
+        return day_first
+
+
+def _first(ticks: Floats, step: float | None) -> float:
+    """The first reading, unless it is a wild one."""
+    early = ticks[:9]
+    near = np.abs(early - np.quantile(early, 0.5, method="lower")) < 1e7 * (step or np.inf)
+    return float(early[near.argmax()])
+
+
+def _unix_s(ticks: float, unit: Unit) -> float | None:
+    origins = _DAY_NUMBERS_OF_1970 if unit.name == "days" else (0,)
+    seconds = ((ticks - origin) * unit.size for origin in origins)
+    return next((s for s in seconds if _UNIX_RANGE_S[0] < s < _UNIX_RANGE_S[1]), None)
+
+
+def _order_shown(table: Table, term: Term) -> bool | None:
+    """Whether the day comes first: only one order is a date, or passes midnight by a day."""
+    first: list[float] = []
+    with closing(table.read({term.column: "stamp"})) as batches:
+        for batch in batches:
+            cells = batch.cells[term.column]
+            days = [stamps_us(cells, order) // DAY_US for order in (True, False)]
+            unread = [int(np.isnan(order).sum()) for order in days]
+            if abs(unread[0] - unread[1]) > min(batch.rows // 2, 2):
+                return unread[0] < unread[1]
+            if (both := ~np.isnan(days[0] + days[1])).any():
+                first = first or [order[both][0] for order in days]
+                spans = [abs(order[both][-1] - day) for order, day in zip(days, first, strict=True)]
+                if spans[0] != spans[1]:
+                    return bool(spans[0] < spans[1])
+    return False if first and first[0] == first[1] else None
