@@ -41,9 +41,9 @@ class Row:
     """Positions are whole seconds on the wall clock, from the row's midnight."""
 
     name: str
-    remark: str
     start_s: float
     midnight_wall_s: float
+    remark: str = ""
     blocks: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
     falls: list[tuple[int, FallNote]] = field(default_factory=list)
 
@@ -84,7 +84,9 @@ def lay_out(overview: Overview) -> Chronograph:
     ):
         day, went_back = int(wall // DAY_S), wall < reached_wall_s - 1
         if not rows or went_back or (by_day and day * DAY_S != rows[-1].midnight_wall_s):
-            rows.append(Row(clock.name_day(day), "clocks back" * went_back, start, day * DAY_S))
+            rows.append(Row(clock.name_day(day), start, day * DAY_S))
+        if any(abs(start - change_s) < _ROUNDING_S for change_s in clock.changes_s):
+            rows[-1].remark = "clocks back" if went_back else "clocks forward"
         reached_wall_s = wall + end - start
         block = (
             int(wall - rows[-1].midnight_wall_s),

@@ -101,11 +101,16 @@ class Clock:
             return f"Day {day + 1}"
         return f"{when:%a} {when.day} {when:%b}" + (f" {when.year}" if year else "")
 
+    def name_time(self, time_s: float, *, seconds: bool = True) -> str:
+        """Such as "09:41:07", or the hours, minutes and seconds elapsed with no clock."""
+        minutes, second = divmod(int(self.wall_s(time_s) // 1), 60)
+        if not self.known:
+            return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+        return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f":{second:02}" if seconds else "")
+
     def name_moment(self, time_s: float, *, year: bool = False, seconds: bool = True) -> str:
         """Such as "Tue 24 Mar, 09:41:07", or "0:41:07 from the start" with no clock."""
-        day, rest = divmod(int(self.wall_s(time_s) // 1), DAY_S)
-        hours, minutes = divmod(rest // 60, 60)
+        time_name = self.name_time(time_s, seconds=seconds)
         if not self.known:
-            return f"{24 * day + hours}:{minutes:02}:{rest % 60:02} from the start"
-        ending = f":{rest % 60:02}" if seconds else ""
-        return f"{self.name_day(day, year=year)}, {hours:02}:{minutes:02}{ending}"
+            return f"{time_name} from the start"
+        return f"{self.name_day(int(self.day(time_s)), year=year)}, {time_name}"

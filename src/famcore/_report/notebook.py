@@ -22,7 +22,7 @@ def summary_html(timeline: Timeline) -> str:
 
     rows = [
         *((WORDS[name], wording.duration(s), bar(name, s)) for name, s in overview.shares),
-        *(tuple(map(escape, figure)) for figure in overview.counts),
+        *((figure.name, figure.value, figure.remarks) for figure in overview.counts),
         *(("", fall.moment, fall.outcome) for fall in overview.falls[:_MAX_FALLS]),
     ]
     if (unlisted := len(overview.falls) - _MAX_FALLS) > 0:

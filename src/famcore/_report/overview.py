@@ -20,6 +20,12 @@ class Figure(NamedTuple):
     name: str
     value: str
     detail: str = ""
+    daily: str = ""
+    """The mean of the fully worn days, if there are several days."""
+
+    @property
+    def remarks(self) -> str:
+        return ", ".join(filter(None, [self.daily and f"{self.daily} a day", self.detail]))
 
 
 class Share(NamedTuple):
@@ -79,7 +85,6 @@ class Overview:
         return [row for row in self.days.values() if not row["partly_worn"]]
 
     def _daily(self, name: str) -> float | None:
-        """The mean of the fully worn days, if there are several days."""
         known = [row[name] for row in self.full_days if row[name] is not None]
         return float(np.mean(known)) if known and len(self.days) > 1 else None
 
@@ -97,9 +102,8 @@ class Overview:
                 figures.append(Figure(name.title(), wording.NOT_MEASURED))
                 continue
             detail = f"{wording.share(seconds, totals['worn_s'])} of time worn"
-            if daily_s is not None:
-                detail = f"{wording.duration(60 * round(daily_s / 60))} a day"
-            figures.append(Figure(name.title(), wording.duration(seconds), detail))
+            daily = "" if daily_s is None else wording.duration(daily_s)
+            figures.append(Figure(name.title(), wording.duration(seconds), detail, daily))
         return figures
 
     @property
@@ -108,9 +112,9 @@ class Overview:
         totals = self.totals
 
         def counted(title: str, name: str, usual: str | None) -> Figure:
-            daily = self._daily(name)
-            details = [None if daily is None else f"{wording.count(daily)} a day", usual]
-            return Figure(title, wording.count(totals[name]), ", ".join(filter(None, details)))
+            mean = self._daily(name)
+            daily = "" if mean is None else wording.count(mean)
+            return Figure(title, wording.count(totals[name]), usual or "", daily)
 
         cadence, rise_s = totals["steps_per_minute"], totals["sit_to_stand_median_s"]
         return [
@@ -140,17 +144,29 @@ class Overview:
     def _outcome(self, time_s: float, stage: FallStage) -> str:
         if stage != FallStage.CONFIRMED:
             return WORDS[stage]
-        later = self.bouts["end"] > time_s + _CONFIRMATION_S
+        down_s = self.provenance.settings.get("fall_confirm_s", _CONFIRMATION_S)
+        later = self.bouts["end"] > time_s + down_s
         start, end, activity = (self.bouts[name][later] for name in ("start", "end", "activity"))
         lost = tables.among(activity, tables.UNWORN)
         lost[1:] |= start[1:] != end[:-1]
         over = np.flatnonzero(lost | tables.among(activity, tables.UPRIGHT))
         if len(over) and not lost[over[0]]:
-            took = wording.duration(max(start[over[0]] - time_s, _CONFIRMATION_S))
+            took = wording.duration(max(start[over[0]] - time_s, down_s))
             return f"{WORDS[stage]}; upright again after {took}"
         last = over[0] if len(over) else len(end)
-        seen = wording.duration(end[last - 1] - time_s if last else _CONFIRMATION_S)
+        seen = wording.duration(end[last - 1] - time_s if last else down_s)
         return f"{WORDS[stage]}; not yet upright when the data stop, {seen} later"
+
+    def notes_on(self, site: str | None) -> list[str]:
+        """What was worked out about one sensor or, for None, about none in particular."""
+        found = []
+        for note in self.provenance.notes:
+            subject, _, rest = note.partition(": ")
+            if site is None and subject not in self.provenance.sites:
+                found.append(note)
+            elif subject == site:
+                found.append(rest[:1].upper() + rest[1:])
+        return found
 
     @property
     def cautions(self) -> list[str]:

@@ -137,7 +137,7 @@ def moves(overview: Overview) -> list[Move]:
             kind,
             int(chosen.sum()),
             tables.median(table["duration_s"][chosen]),
-            tables.median(table["peak_lean_deg"][chosen]),
+            None if "lie" in kind else tables.median(table["peak_lean_deg"][chosen]),
         )
         for kind in TransitionKind
         if (chosen := table["kind"] == str(kind)).any()

@@ -27,9 +27,9 @@ def write_results(
     """Write the tables, the reports if the `report` extra is installed, and summary.json last."""
     folder, clock = Path(folder), Clock(timeline)
     contents: dict[str, bytes | str] = {
-        "epochs.csv": _csv(tables.epochs_table(timeline, clock)),
-        "bouts.csv": _csv(tables.bouts_table(timeline, clock)),
-        "events.csv": _csv(tables.events_table(timeline, clock, steps=True)),
+        "epochs.csv": csv_bytes(tables.epochs_table(timeline, clock)),
+        "bouts.csv": csv_bytes(tables.bouts_table(timeline, clock)),
+        "events.csv": csv_bytes(tables.events_table(timeline, clock, steps=True)),
     }
     if has_extra("report"):
         from famcore._report.page import render_page
@@ -71,7 +71,7 @@ def summary_json(timeline: Timeline) -> str:
     return json.dumps(document, indent=2, allow_nan=False)
 
 
-def _csv(columns: Columns) -> bytes:
+def csv_bytes(columns: Columns) -> bytes:
     """No cell holds users' text, so none needs quoting."""
     sink = pa.BufferOutputStream()
     sink.write((",".join(columns) + "\n").encode())

@@ -20,7 +20,7 @@ def format_summary(timeline: Timeline) -> str:
     if overview.sensors:
         heading.append(f"Sensors: {overview.sensors}")
 
-    figures = [_row(*figure) for figure in (*overview.times[:2], *overview.counts)]
+    figures = [_row(f.name, f.value, f.remarks) for f in (*overview.times[:2], *overview.counts)]
     figures += [f"  {fall.moment}: {fall.outcome}" for fall in overview.falls[:_MAX_FALLS]]
     if (unlisted := len(overview.falls) - _MAX_FALLS) > 0:
         figures.append(f"  and {unlisted} more, which --out lists in events.csv")

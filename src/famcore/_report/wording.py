@@ -18,6 +18,11 @@ def duration(seconds: float | None) -> str:
     return f"{hours:,} h" + (f" {minutes} min" if minutes else "")
 
 
+def hours_minutes(seconds: float) -> str:
+    """For narrow columns: "7:05"."""
+    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))
+
+
 def count(number: float | None) -> str:
     return NOT_MEASURED if number is None else f"{number:,.0f}"
 
