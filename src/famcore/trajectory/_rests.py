@@ -1,0 +1,91 @@
+"""Finds where a limb may be at rest, and what its gyroscope reads there."""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+from famcore._checks import GRAVITY_M_S2, Floats
+from famcore.trajectory._arrays import Mask, count_in, mask_of, spans_of, squares
+from famcore.trajectory._limbs import Limb
+
+# How much angular rate, in rad/s, is as lively as 1 m/s² of acceleration.
+_LEG_WEIGHT = 0.5
+_ARM_WEIGHT = 0.3
+# Reaches from any moment of a stride to its stance, but not from one stance to the next.
+_STRIDE_S = 0.9
+
+_STEADY_GYR_RAD_S = 0.03
+_STEADY_ACC_M_S2 = 0.3
+_GYR_NOISE_RAD_S = 0.001
+_BIAS_LASTS_S = 120
+_SWINGING_RAD_S = 1.0
+
+
+def shank_axis(acc: Floats, gyr: Floats, rate_hz: float) -> Floats:
+    """Up the shank, in sensor axes: where gravity points on average while the leg swings."""
+    swinging = _mean(squares(gyr), 2 * _STRIDE_S, rate_hz) > _SWINGING_RAD_S**2
+    up: Floats = (swinging if swinging.any() else ~swinging).astype(float) @ acc
+    return up / max(float(np.linalg.norm(up)), 1e-9)
+
+
+def leg_unrest(acc: Floats, gyr: Floats, lever_m: Floats, rate_hz: float, limb: Limb) -> Floats:
+    """Of the pivot. Needs no attitude: a leg cannot move without turning or shaking."""
+    if lever_m.any():
+        swing = gyr @ np.cross(np.eye(3), lever_m)
+        acc = acc - np.gradient(swing, 1 / rate_hz, axis=0) - np.cross(gyr, swing)
+    steady = squares(_mean(acc, limb.window_s, rate_hz))
+    energy = _mean(squares(gyr) + _LEG_WEIGHT**2 * squares(acc), limb.window_s, rate_hz)
+    # The acceleration's variance, and how far its mean is from gravity's size.
+    return _root(energy + _LEG_WEIGHT**2 * ((np.sqrt(steady) - GRAVITY_M_S2) ** 2 - steady))
+
+
+def arm_unrest(earth_acc: Floats, gyr: Floats, rate_hz: float, limb: Limb) -> Floats:
+    """A hand can glide without turning, which shows only once gravity is removed."""
+    energy = squares(gyr) + _ARM_WEIGHT**2 * squares(earth_acc)
+    return _root(_mean(energy, limb.window_s, rate_hz))
+
+
+def find_rests(unrest: Floats, rate_hz: float, limb: Limb) -> Mask:
+    """The threshold follows the gait, and each stride gets one rest: its calmest."""
+    size = _samples(_STRIDE_S, rate_hz)
+    calmest = minimum_filter1d(unrest, size)
+    threshold = np.minimum(
+        limb.times_calmest * calmest, limb.share_of_liveliest * maximum_filter1d(unrest, size)
+    )
+    spans = spans_of(unrest < np.clip(threshold, limb.still_rad_s, limb.most_unrest_rad_s))
+    convincing = count_in(unrest <= np.maximum(calmest, limb.still_rad_s), spans) > 0
+    return mask_of(spans[convincing], len(unrest))
+
+
+def resting_gyr(acc: Floats, gyr: Floats, rate_hz: float) -> Floats | None:
+    """The gyroscope's bias at each sample, from the steadiest seconds near it; None if none is."""
+    size = round(rate_hz)
+    seconds = len(acc) // size
+    means, variances = [], []
+    for values in (acc, gyr):
+        blocks = values[: seconds * size].reshape(seconds, size, 3)
+        means.append(np.ones(size) @ blocks / size)
+        variances.append(np.einsum("ijk,ijk->i", blocks, blocks) / size - squares(means[-1]))
+    steady = (variances[0] < _STEADY_ACC_M_S2**2) & (variances[1] < _STEADY_GYR_RAD_S**2)
+    if not steady.any():
+        return None
+    at = np.flatnonzero(steady)
+    weights = 1 / (variances[1][at] + _GYR_NOISE_RAD_S**2) ** 2
+    _, group = np.unique(at // _BIAS_LASTS_S, return_inverse=True)
+    weights /= np.bincount(group, weights)[group]
+    middles = np.bincount(group, weights * (at + 0.5) * size)
+    samples = np.arange(len(gyr), dtype=float)
+    biases = (np.bincount(group, weights * axis) for axis in means[1][at].T)
+    return np.column_stack([np.interp(samples, middles, bias) for bias in biases])
+
+
+def _samples(seconds: float, rate_hz: float) -> int:
+    return max(int(seconds * rate_hz) | 1, 3)
+
+
+def _mean(values: Floats, seconds: float, rate_hz: float) -> Floats:
+    mean: Floats = uniform_filter1d(values, _samples(seconds, rate_hz), axis=0)
+    return mean
+
+
+def _root(energy: Floats) -> Floats:
+    return np.sqrt(np.maximum(energy, 0))
