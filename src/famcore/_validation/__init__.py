@@ -6,11 +6,11 @@ from typing import Any, Literal
 from famcore._checks import as_number
 from famcore._errors import InputError
 from famcore._timeline import Timeline
-from famcore._validation.labels import load_labels
+from famcore._validation.labels import LabelTable
 from famcore._validation.matching import tally
 from famcore._validation.result import Validation
 
-__all__ = ["Validation", "validate"]
+__all__ = ["Reference", "Validation", "validate"]
 
 
 def validate(
@@ -32,12 +32,25 @@ def validate(
         raise InputError(
             f"validate takes a Timeline, as analyze gives, not {type(timeline).__name__}"
         )
-    if times not in (None, "elapsed", "clock"):
-        raise InputError(f"times must be 'elapsed' or 'clock', not {times!r}")
-    tolerance_s = as_number(tolerance_s, "tolerance_s", 0)
-    seconds = timeline.epochs["time"]
-    if not len(seconds):
-        raise InputError("the timeline is empty, so there is nothing to validate")
-    span_s = (float(seconds.min()), float(seconds.max()) + 1)
-    reference = load_labels(labels, names or {}, span_s, timeline.start, times)
-    return Validation((tally(timeline, reference, tolerance_s),))
+    return Reference(labels, names or {}, times, tolerance_s).compare(timeline)
+
+
+class Reference:
+    """Labels, read and checked as far as they can be without the recording."""
+
+    def __init__(
+        self, labels: Any, names: Mapping[str, str | None], times: str | None, tolerance_s: float
+    ) -> None:
+        if times not in (None, "elapsed", "clock"):
+            raise InputError(f"times (--times) must be 'elapsed' or 'clock', not {times!r}")
+        self._times = times
+        self._tolerance_s = as_number(tolerance_s, "tolerance_s (--tolerance)", 0)
+        self._table = LabelTable(labels, names)
+
+    def compare(self, timeline: Timeline) -> Validation:
+        seconds = timeline.epochs["time"]
+        if not len(seconds):
+            raise InputError("the timeline is empty, so there is nothing to validate")
+        span_s = (float(seconds.min()), float(seconds.max()) + 1)
+        labels = self._table.on_clock(span_s, timeline.start, self._times)
+        return Validation((tally(timeline, labels, self._tolerance_s),))

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from famcore._errors import InputError
 from famcore._sensors import LIMB_PARTS, LIMB_SITES
 
+SITES = (*LIMB_PARTS, *LIMB_SITES)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limb:
@@ -59,7 +61,7 @@ _LIMBS = {
 
 
 def limb_at(site: object) -> Limb:
-    if not isinstance(site, str) or site not in (*LIMB_PARTS, *LIMB_SITES):
+    if not isinstance(site, str) or site not in SITES:
         raise InputError(
             f"cannot trace the site {site!r}; use one of {', '.join(LIMB_PARTS)}, "
             "with left_ or right_ before it if you like"

@@ -77,6 +77,7 @@ class Trajectory:
             "path_length_m": round(sum(move.path_length_m for move in moves), 3),
             "median_duration_s": median([move.end - move.start for move in moves]),
             "median_length_m": median([move.length_m for move in moves]),
+            "median_path_length_m": median([move.path_length_m for move in moves]),
             "median_height_m": median([move.height_m for move in moves]),
             "median_peak_speed_m_s": median([move.peak_speed_m_s for move in moves]),
         }
@@ -84,6 +85,6 @@ class Trajectory:
     def __repr__(self) -> str:
         summary = self.summary()
         return (
-            f"<Trajectory of {self.site}: {summary['moves']} moves in {summary['duration_s']:.1f} s, "
-            f"{summary['unreliable_s']:.1f} s unreliable>"
+            f"<Trajectory of {self.site}: {len(self.moves)} moves in "
+            f"{summary['duration_s']:.1f} s, {summary['unreliable_s']:.1f} s unreliable>"
         )

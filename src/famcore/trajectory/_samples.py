@@ -56,9 +56,7 @@ def even_samples(recording: Recording, site: str) -> EvenSamples:
     has_acc &= squares(acc) > 0
     _check_signals(acc, gyr, has_acc, has_gyr, site)
     if rate_hz < _COARSE_HZ:
-        warn(
-            f"{site}: {rate_hz:.3g} Hz is too slow to follow a limb closely; record at 50 Hz or more"
-        )
+        warn(f"{site}: {rate_hz:.3g} Hz is too slow to follow a limb; record at 50 Hz or more")
     clipped = _clipped(acc, has_acc, _LEAST_ACC_RANGE_M_S2)
     clipped |= _clipped(gyr, has_gyr, LEAST_GYR_RANGE_RAD_S)
     if clipped.any():

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from famcore import simulate
@@ -26,17 +27,11 @@ _SHANK_M = {"ankle": 0.07, "knee": 0.38}
 _ANKLE_TO_HEEL_M = np.array([-0.06, 0.0, -0.07])
 _ANKLE_TO_TOE_M = np.array([0.14, 0.0, -0.07])
 _ANKLE_TO_SHOE_M = np.array([0.07, 0.0, 0.0])
-# Forward lean through one stride from mid-stance: (share of the stride, degrees).
-_SHANK_LEAN = [
-    (0, 0),
-    (0.15, 11),
-    (0.28, 30),
-    (0.42, 55),
-    (0.58, 15),
-    (0.72, -20),
-    (0.86, -9),
-    (1, 0),
-]
+# The shank's forward lean through one stride, from mid-stance.
+_LEAN_PHASES = (0, 0.15, 0.28, 0.42, 0.58, 0.72, 0.86, 1)
+_LEANS_DEG = (0, 11, 30, 55, 15, -20, -9, 0)
+_SHOULDER_TO_WRIST_M = np.array([0.05, 0.0, -0.55])
+_ARM_SWING_DEG = 22.0
 _HEEL_OFF, _TOE_OFF, _HEEL_STRIKE, _FOOT_FLAT = 0.14, 0.37, 0.75, 0.86
 _TOE_OFF_DEG, _HEEL_STRIKE_DEG = 55.0, -18.0
 
@@ -80,9 +75,13 @@ def walk(
     turn_deg: float = 0.0,
     delay_s: float = 0.0,
 ) -> Trial:
-    """A leg walks from standing to standing. The foot rolls over heel and toe, the shank over it."""
+    """A walk from standing to standing. The foot rolls over heel and toe, and the shank over it.
+
+    A wrist swings from a shoulder that travels steadily.
+    """
     time = np.arange(0, 2 * _REST_S + (strides + 0.5) * _STRIDE_S, 1 / rate)
     progress = np.clip((time - _REST_S - delay_s) / _STRIDE_S, 0, strides)
+    walking = _ease(progress / 0.2) * _ease((strides - progress) / 0.2)
     done, phase = np.divmod(progress, 1)
 
     def between(first: float, last: float) -> Floats:
@@ -97,6 +96,14 @@ def walk(
     ankle[:, 2] += 2.5 * (swung * (1 - swung)) ** 3
     heading = _about(2, np.radians(turn_deg) * (done + swung) / strides)
 
+    if part == "wrist":
+        shoulder = gaussian_filter1d(ankle, 0.4 * _STRIDE_S * rate, axis=0, mode="nearest")
+        swing_deg = _ARM_SWING_DEG * gaussian_filter1d(
+            walking * np.sin(2 * np.pi * phase), 0.1 * rate
+        )
+        turns = heading * _about(1, np.radians(swing_deg))
+        return _sense(rate, turns, shoulder + turns.apply(_SHOULDER_TO_WRIST_M), seed)
+
     in_air = between(_TOE_OFF, _HEEL_STRIKE)
     on_toe = _TOE_OFF_DEG * (between(_HEEL_OFF, _TOE_OFF + 0.05) - in_air)
     on_heel = _HEEL_STRIKE_DEG * (in_air - between(_HEEL_STRIKE - 0.03, _FOOT_FLAT))
@@ -105,8 +112,7 @@ def walk(
     if part == "foot":
         turns = heading * _about(1, np.radians(on_toe + on_heel))
         return _sense(rate, turns, ankle + turns.apply(_ANKLE_TO_SHOE_M), seed)
-    walking = _ease(progress / 0.2) * _ease((strides - progress) / 0.2)
-    lean_deg = CubicSpline(*np.transpose(_SHANK_LEAN), bc_type="periodic")(phase)
+    lean_deg = CubicSpline(_LEAN_PHASES, _LEANS_DEG, bc_type="periodic")(phase)
     turns = heading * _about(1, np.radians(walking * lean_deg))
     return _sense(rate, turns, ankle + turns.apply([0.02, 0.04, _SHANK_M[part]]), seed)
 
