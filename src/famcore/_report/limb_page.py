@@ -8,7 +8,7 @@ import numpy as np
 
 from famcore._events import Activity
 from famcore._report import wording
-from famcore._report.page import _template
+from famcore._report.page import environment
 from famcore._report.palette import COLOURS
 from famcore.trajectory import Trajectory
 
@@ -39,7 +39,7 @@ def render_limb_page(
     groups: dict[str, list[dict[str, Any]]] = {"stride": [], "gesture": []}
     for path in paths:
         groups[_noun(path)].append({"figures": figures_of(path), "drawing": _drawing(path)})
-    template = _template().environment.get_template("templates/trajectory.html")
+    template = environment().get_template("templates/trajectory.html")
     page: str = template.render(
         title=title, start=start, warnings=warnings, simulated=simulated, groups=groups
     )

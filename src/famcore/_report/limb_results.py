@@ -13,7 +13,7 @@ from famcore._extras import has_extra
 from famcore._files import write_together
 from famcore._report import wording
 from famcore._report.limb_page import figures_of, render_limb_page
-from famcore._report.results import _csv as csv_bytes
+from famcore._report.results import csv_bytes
 from famcore._timeline import Columns
 from famcore._version import __version__
 from famcore.trajectory import Trajectory
