@@ -115,40 +115,47 @@ static bool run_scalars(fam_biquad c, const tile *t, bool check) {
 }
 
 #if FAM_HAS_AVX2_PATH
-/* The same over 4 to 12 channels, in three vectors that overlap where they must. */
-FAM_AVX2 static bool run_vectors(fam_biquad c, const tile *t, bool check) {
-    const ptrdiff_t at[3] = {0, t->width < 8 ? 0 : 4, t->width - 4}, stride = t->stride;
+/* The same over 4 to 9 channels: two vectors, which overlap where they must, and the last channel. */
+FAM_AVX2 FAM_INLINE bool run_lanes(fam_biquad c, const tile *t, const bool check) {
+    const ptrdiff_t at[2] = {0, t->width < 8 ? t->width - 4 : 4}, last = t->width - 1;
+    const ptrdiff_t stride = t->stride;
     const __m256d sign = _mm256_set1_pd(-0.0);
     const double *in = t->in;
-    double *out = t->out;
-    __m256d first[3], second[3], size = _mm256_setzero_pd();
-    for (int lane = 0; lane < 3; lane++) {
+    double *out = t->out, last_first = t->state[last], last_second = t->state[last + t->channels];
+    double last_size = fabs(last_first);
+    __m256d first[2], second[2], size = _mm256_setzero_pd();
+    for (int lane = 0; lane < 2; lane++) {
         first[lane] = _mm256_loadu_pd(t->state + at[lane]);
         second[lane] = _mm256_loadu_pd(t->state + at[lane] + t->channels);
         size += _mm256_andnot_pd(sign, first[lane]);
     }
     for (ptrdiff_t row = 0, end = t->count * stride; row != end; row += stride) {
-        __m256d x[3];
-        for (int lane = 0; lane < 3; lane++) {
-            x[lane] = _mm256_loadu_pd(in + row + at[lane]);
-        }
-        size += _mm256_andnot_pd(sign, x[0]) + _mm256_andnot_pd(sign, x[1]) +
-                _mm256_andnot_pd(sign, x[2]);
-        for (int lane = 0; lane < 3; lane++) {
+        const __m256d x[2] = {_mm256_loadu_pd(in + row), _mm256_loadu_pd(in + row + at[1])};
+        const double last_x = in[row + last];
+        size += _mm256_andnot_pd(sign, x[0]) + _mm256_andnot_pd(sign, x[1]);
+        last_size += fabs(last_x);
+        for (int lane = 0; lane < 2; lane++) {
             const __m256d y = c.b0 * x[lane] + first[lane];
             first[lane] = (c.b1 * x[lane] + second[lane]) - c.a1 * y;
             second[lane] = c.b2 * x[lane] - c.a2 * y;
             _mm256_storeu_pd(out + row + at[lane], y);
         }
+        out[row + last] = step(&c, &last_first, &last_second, last_x);
     }
-    if (check && !fam_is_value(size[0] + size[1] + size[2] + size[3])) {
+    if (check && !fam_is_value(size[0] + size[1] + size[2] + size[3] + last_size)) {
         return false;
     }
-    for (int lane = 0; lane < 3; lane++) {
+    for (int lane = 0; lane < 2; lane++) {
         _mm256_storeu_pd(t->state + at[lane], first[lane]);
         _mm256_storeu_pd(t->state + at[lane] + t->channels, second[lane]);
     }
+    t->state[last] = last_first;
+    t->state[last + t->channels] = last_second;
     return true;
+}
+
+FAM_AVX2 static bool run_vectors(fam_biquad c, const tile *t, bool check) {
+    return check ? run_lanes(c, t, true) : run_lanes(c, t, false);
 }
 #endif
 
@@ -175,7 +182,7 @@ static void run_tile(const fam_butterworth *self, tile t) {
 
 void fam_butterworth_run(fam_butterworth *self, double *state, const double *in, double *out,
                          ptrdiff_t count, ptrdiff_t stride, bool avx2) {
-    const ptrdiff_t channels = self->channels, widest = FAM_HAS_AVX2_PATH && avx2 ? 12 : 3;
+    const ptrdiff_t channels = self->channels, widest = FAM_HAS_AVX2_PATH && avx2 ? 9 : 3;
     for (ptrdiff_t row = 0, rows; row < count; row += rows) {
         /* Tiles are counted from the start of the stream, so that chunking changes nothing. */
         rows = TILE_ROWS - self->rows_in_tile;

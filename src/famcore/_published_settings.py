@@ -71,25 +71,25 @@ class ZhangSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class YangHsuSettings:
-    """Thresholds of method="yang_hsu". The paper gives only those for falls."""
+    """Thresholds of method="yang_hsu". Those for falls are the paper's; we fitted the others."""
 
     __module__ = "famcore"
 
-    movement_slope_m_s3: float = 5.0
+    movement_slope_m_s3: float = 6.0
     """Acceleration that changes faster than this is movement."""
-    tilt_slope_deg_s: float = 15.0
+    tilt_slope_deg_s: float = 35.0
     """The trunk is tilting when it turns faster than this. Every transition tilts it."""
-    lying_tilt_deg: float = 65.0
+    lying_tilt_deg: float = 70.0
     """Lying begins this far from upright."""
     lying_margin_deg: float = 10.0
     """Lying ends this much nearer to upright than it begins."""
     step_peak_m_s2: float = 1.5
     """A step's vertical peak stands this far above its troughs."""
-    walking_max_tilting_s: float = 1.5
+    walking_max_tilting_s: float = 2.0
     """Of an event's 2.5 s, walking tilts the trunk for no longer than this."""
-    transition_peak_m_s2: float = 0.3
+    transition_peak_m_s2: float = 0.4
     """The least size of the two vertical peaks of rising or sitting down."""
-    peak_spacing_min_s: float = 0.3
+    peak_spacing_min_s: float = 0.4
     """The time between those peaks is from this to peak_spacing_max_s."""
     peak_spacing_max_s: float = 1.6
     fall_peak_m_s2: float = GRAVITY_M_S2

@@ -12,15 +12,31 @@ enum {
     BLOCK_START = FAM_YANG_HSU_HISTORY - FAM_YANG_HSU_BLOCK,
 };
 
+static const fam_point UP_AXIS = {{[FAM_UP] = 1}};
+
 fam_status fam_yang_hsu_init(fam_yang_hsu *self, const fam_yang_hsu_settings *settings) {
     memset(self, 0, sizeof *self);
     self->settings = *settings;
     self->posture = FAM_UNKNOWN_POSTURE;
+    self->stance = UP_AXIS;
     return settings->step_peak_m_s2 > 0 ? FAM_OK : FAM_BAD_ARGUMENT;
 }
 
 void fam_yang_hsu_calibrate(fam_yang_hsu *self, const fam_body_sample *stance) {
-    memcpy(self->stance.axes, stance->acc_m_s2, sizeof self->stance.axes);
+    self->stance = UP_AXIS;
+    if (stance->present) {
+        memcpy(self->stance.axes, stance->acc_m_s2, sizeof self->stance.axes);
+    }
+}
+
+/* Of the last half second. */
+static double tilt_deg(const fam_yang_hsu *self) {
+    return fam_point_angle_deg(
+        self->stance, fam_points_direction(self->history, BLOCK_START, FAM_YANG_HSU_HISTORY));
+}
+
+static bool is_lying(const fam_yang_hsu *self) {
+    return fam_yang_hsu_is_lying(&self->settings, tilt_deg(self), self->posture == FAM_LYING);
 }
 
 /* As if the wearer had always been where this tick finds them. */
@@ -36,7 +52,7 @@ static void start(fam_yang_hsu *self, fam_point acc) {
             self->block[i].axes[axis] = filled * acc.axes[axis];
         }
     }
-    if (fam_yang_hsu_is_lying(&self->settings, self->history, false)) {
+    if (is_lying(self)) {
         self->posture = FAM_LYING;
     }
     self->has_started = true;
@@ -62,7 +78,7 @@ static double point_time_s(const fam_yang_hsu *self, int index) {
 
 /* Lying follows from tilt. Sitting and standing follow only from a transition or a walk. */
 static void check_lying(fam_yang_hsu *self) {
-    if (fam_yang_hsu_is_lying(&self->settings, self->history, self->posture == FAM_LYING)) {
+    if (is_lying(self)) {
         self->posture = FAM_LYING;
     } else if (self->posture == FAM_LYING) {
         self->posture = FAM_UNKNOWN_POSTURE;
@@ -73,13 +89,14 @@ static void end_event(fam_yang_hsu *self, const fam_sink *sink) {
     fam_yang_hsu_finding found = {.activity = FAM_UNKNOWN_MOVEMENT};
     if (!self->event_has_fall) {
         found = fam_yang_hsu_name_event(&self->settings, self->history, self->unused,
-                                        self->posture == FAM_LYING);
+                                        self->posture == FAM_LYING, is_lying(self));
     }
     name_blocks(self, found.activity, sink);
     if (found.activity == FAM_IN_TRANSITION) {
+        const double lean_deg = found.peak_lean_deg - fam_point_lean_deg(self->stance);
         fam_emit(sink, fam_published_transition(found.kind, point_time_s(self, found.first),
                                                 point_time_s(self, found.end),
-                                                self->knows_forward ? found.peak_lean_deg : NAN));
+                                                self->knows_forward ? lean_deg : NAN));
         self->posture = found.kind == FAM_SIT_TO_STAND ? FAM_STANDING
                         : found.kind == FAM_SIT_TO_LIE ? FAM_LYING
                                                        : FAM_SITTING;
@@ -116,9 +133,10 @@ static void end_block(fam_yang_hsu *self, const fam_sink *sink) {
             moves |= fam_points_change(self->history, i, self->settings.movement_slope_m_s3);
         }
         self->absent_blocks = 0;
+        const fam_yang_hsu_block block = {point_time_s(self, 0), tilt_deg(self),
+                                          self->knows_forward, moves};
         self->event_has_fall |=
-            fam_yang_hsu_fall_update(&self->fall, &self->settings, self->history,
-                                     point_time_s(self, 0), self->knows_forward, moves, sink);
+            fam_yang_hsu_fall_update(&self->fall, &self->settings, self->history, block, sink);
     } else if (self->absent_blocks < EVENT_BLOCKS) {
         self->absent_blocks++;
     }

@@ -36,15 +36,16 @@ static void report(const fam_yang_hsu_fall *self, fam_fall_stage stage, const fa
 }
 
 bool fam_yang_hsu_fall_update(fam_yang_hsu_fall *self, const fam_yang_hsu_settings *limits,
-                              const fam_points acc, double start_s, bool knows_forward, bool moves,
+                              const fam_points acc, fam_yang_hsu_block block,
                               const fam_sink *sink) {
-    const bool is_lying = fam_yang_hsu_is_lying(limits, acc, self->is_down);
+    const bool is_lying = fam_yang_hsu_is_lying(limits, block.tilt_deg, self->is_down);
     if (!self->is_down) {
-        const int impact = is_lying ? find_impact(acc, limits->fall_peak_m_s2, knows_forward) : -1;
+        const int impact =
+            is_lying ? find_impact(acc, limits->fall_peak_m_s2, block.knows_forward) : -1;
         if (impact < 0) {
             return false;
         }
-        const double impact_s = start_s + (double)impact / FAM_YANG_HSU_POINT_HZ;
+        const double impact_s = block.start_s + (double)impact / FAM_YANG_HSU_POINT_HZ;
         *self =
             (fam_yang_hsu_fall){.impact_s = fam_published_round(impact_s, 1000), .is_down = true};
         report(self, FAM_SUSPECTED, sink);
@@ -55,7 +56,7 @@ bool fam_yang_hsu_fall_update(fam_yang_hsu_fall *self, const fam_yang_hsu_settin
     if (self->is_confirmed) {
         return false;
     }
-    self->still_blocks = is_lying && !moves ? self->still_blocks + 1 : 0;
+    self->still_blocks = is_lying && !block.moves ? self->still_blocks + 1 : 0;
     self->is_confirmed =
         self->still_blocks * FAM_YANG_HSU_BLOCK >= limits->fall_still_s * FAM_YANG_HSU_POINT_HZ;
     if (self->is_confirmed || !self->is_down) {

@@ -10,10 +10,15 @@ typedef struct {
     bool is_down, is_confirmed;
 } fam_yang_hsu_fall;
 
-/* Takes each half second that has data, with the time of the history's first point. Gives true
- * for a new sign of a fall. */
+/* What the fall rules read of one half second. */
+typedef struct {
+    double start_s; /* of the history's first point */
+    double tilt_deg;
+    bool knows_forward, moves;
+} fam_yang_hsu_block;
+
+/* Takes each half second that has data. Gives true for a new sign of a fall. */
 bool fam_yang_hsu_fall_update(fam_yang_hsu_fall *self, const fam_yang_hsu_settings *limits,
-                              const fam_points acc, double start_s, bool knows_forward, bool moves,
-                              const fam_sink *sink);
+                              const fam_points acc, fam_yang_hsu_block block, const fam_sink *sink);
 
 #endif

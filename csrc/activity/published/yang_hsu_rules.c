@@ -9,10 +9,8 @@ enum { END = FAM_YANG_HSU_HISTORY, EVENT_START = END - FAM_YANG_HSU_EVENT };
 /* Even at one step a second, an event holds this many peaks or troughs. */
 #define WALKING_MIN_TURNS 5
 
-bool fam_yang_hsu_is_lying(const fam_yang_hsu_settings *limits, const fam_points acc,
-                           bool was_lying) {
-    return fam_point_tilt_deg(fam_points_direction(acc, END - FAM_YANG_HSU_BLOCK, END)) >
-           limits->lying_tilt_deg - (was_lying ? limits->lying_margin_deg : 0);
+bool fam_yang_hsu_is_lying(const fam_yang_hsu_settings *limits, double tilt_deg, bool was_lying) {
+    return tilt_deg > limits->lying_tilt_deg - (was_lying ? limits->lying_margin_deg : 0);
 }
 
 static double tilting_s(const fam_yang_hsu_settings *limits, const fam_points gravity, int first) {
@@ -70,14 +68,14 @@ static fam_yang_hsu_finding transition(const fam_yang_hsu_settings *limits, cons
         found.end--;
     }
     for (int i = found.first; i < found.end; i++) {
-        const double lean_rad = atan2(-gravity[i].axes[FAM_FORWARD], gravity[i].axes[FAM_UP]);
-        found.peak_lean_deg = fmax(found.peak_lean_deg, lean_rad * FAM_DEG_PER_RAD);
+        found.peak_lean_deg = fmax(found.peak_lean_deg, fam_point_lean_deg(gravity[i]));
     }
     return found;
 }
 
 fam_yang_hsu_finding fam_yang_hsu_name_event(const fam_yang_hsu_settings *limits,
-                                             const fam_points acc, int unused, bool was_lying) {
+                                             const fam_points acc, int unused, bool was_lying,
+                                             bool is_lying) {
     const fam_yang_hsu_finding uncertain = {.activity = FAM_UNKNOWN_MOVEMENT};
     fam_points gravity;
     double vertical_m_s2[END]; /* the length of acceleration, which needs no attitude */
@@ -85,7 +83,6 @@ fam_yang_hsu_finding fam_yang_hsu_name_event(const fam_yang_hsu_settings *limits
         gravity[i] = fam_points_gravity(acc, i);
         vertical_m_s2[i] = fam_point_length(acc[i]);
     }
-    const bool is_lying = fam_yang_hsu_is_lying(limits, acc, was_lying);
     const bool tilts = tilting_s(limits, gravity, unused) > 0;
     if (is_lying != was_lying && tilts) {
         return transition(limits, acc, gravity, unused, is_lying ? FAM_SIT_TO_LIE : FAM_LIE_TO_SIT);

@@ -21,12 +21,11 @@ typedef struct {
     double peak_lean_deg;
 } fam_yang_hsu_finding;
 
-/* By the last half second. */
-bool fam_yang_hsu_is_lying(const fam_yang_hsu_settings *limits, const fam_points acc,
-                           bool was_lying);
+bool fam_yang_hsu_is_lying(const fam_yang_hsu_settings *limits, double tilt_deg, bool was_lying);
 
 /* Names the event at the end of the history. Points before `unused` belong to an earlier one. */
 fam_yang_hsu_finding fam_yang_hsu_name_event(const fam_yang_hsu_settings *limits,
-                                             const fam_points acc, int unused, bool was_lying);
+                                             const fam_points acc, int unused, bool was_lying,
+                                             bool is_lying);
 
 #endif

@@ -30,9 +30,17 @@ fam_point fam_points_gravity(const fam_points points, int index) {
                                 index + FAM_YANG_HSU_HALF_MEAN + 1);
 }
 
-double fam_point_tilt_deg(fam_point direction) {
-    const double forward = direction.axes[FAM_FORWARD], left = direction.axes[FAM_LEFT];
-    return atan2(sqrt(forward * forward + left * left), direction.axes[FAM_UP]) * FAM_DEG_PER_RAD;
+double fam_point_angle_deg(fam_point a, fam_point b) {
+    double along = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        along += a.axes[axis] * b.axes[axis];
+    }
+    const double across = sqrt(fmax(0, squared(a) * squared(b) - along * along));
+    return atan2(across, along) * FAM_DEG_PER_RAD;
+}
+
+double fam_point_lean_deg(fam_point gravity) {
+    return atan2(-gravity.axes[FAM_FORWARD], gravity.axes[FAM_UP]) * FAM_DEG_PER_RAD;
 }
 
 bool fam_points_change(const fam_points points, int index, double slope) {

@@ -30,8 +30,10 @@ fam_point fam_points_direction(const fam_points points, int first, int end);
 /* Which way gravity points at `index`, by the points on either side. */
 fam_point fam_points_gravity(const fam_points points, int index);
 
-/* The angle between a direction and the standing trunk. */
-double fam_point_tilt_deg(fam_point direction);
+double fam_point_angle_deg(fam_point a, fam_point b);
+
+/* Positive when gravity points this way in a trunk that leans forward. */
+double fam_point_lean_deg(fam_point gravity);
 
 /* Slope mapping: whether the series changes faster than `slope` a second on its way to `index`. */
 bool fam_points_change(const fam_points points, int index, double slope);
