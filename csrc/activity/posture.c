@@ -56,6 +56,12 @@ static void close_change(fam_posture *self, const fam_view *view, int64_t slice,
     /* Getting on or off a bicycle is not taking or leaving a seat. */
     bool cycling = (self->posture == FAM_SITTING && fam_is_pedalling(view, second)) ||
                    (change->from == FAM_SITTING && fam_is_pedalling(view, start - 1));
+    const fam_heave *heave = &self->seat.heave;
+    if (change->from == self->posture && self->posture != FAM_LYING && heave->moved &&
+        heave->last_slice >= change->first_slice) {
+        /* Only someone seated can rise, so the belief was wrong. */
+        change->from = self->posture == FAM_STANDING ? FAM_SITTING : FAM_STANDING;
+    }
     if (change->from == self->posture || cycling) {
         label(self, change->first_slice, slice, self->posture);
         return;
@@ -75,7 +81,7 @@ static void close_change(fam_posture *self, const fam_view *view, int64_t slice,
  * With no thigh to tell, going down and straight up again is a squat or a stoop instead. */
 static bool turns_back(const fam_posture *self, fam_activity posture, bool lacks_thighs) {
     const fam_change *change = &self->change;
-    if (!change->open || posture != change->from) {
+    if (!change->open || posture != change->from || posture == self->posture) {
         return false;
     }
     if (posture == FAM_LYING || self->posture == FAM_LYING) {
@@ -133,19 +139,23 @@ static void follow_change(fam_posture *self, const fam_view *view, int64_t slice
     }
 }
 
-/* Settles whether an upright trunk sits or stands. Returns true if it has just changed that. */
+/* Settles whether an upright trunk sits or stands. Returns true if it has just risen or sat. */
 static bool consult_seat(fam_posture *self, const fam_view *view, int64_t slice, fam_pose *pose) {
+    if (pose->posture == FAM_LYING && self->posture == FAM_LYING) {
+        fam_seat_lie(&self->seat, view, slice);
+        return false;
+    }
     fam_seat_news news = fam_seat_update(&self->seat, view, slice);
+    /* A deep bow looks like lying face down. */
+    if (pose->posture == FAM_LYING && !(pose->doubtful && news == FAM_MOVED)) {
+        return false;
+    }
     pose->posture = self->seat.posture;
     if (self->posture == FAM_LYING || self->posture == FAM_UNKNOWN_POSTURE) {
         return false;
     }
     if (news == FAM_CORRECTED) {
         self->posture = self->candidate = pose->posture;
-    }
-    if (news == FAM_MOVED && pose->posture == self->posture && !self->change.open) {
-        /* Only someone seated can rise, so the belief was wrong. */
-        self->posture = pose->posture == FAM_STANDING ? FAM_SITTING : FAM_STANDING;
     }
     return news == FAM_MOVED;
 }
@@ -160,10 +170,7 @@ static int slices_needed(fam_pose pose) {
 void fam_posture_update(fam_posture *self, const fam_view *view, int64_t slice,
                         const fam_sink *sink) {
     fam_pose pose = fam_pose_at(view, slice, self->posture);
-    bool moved = false;
-    if (pose.lacks_thighs && pose.posture != FAM_LYING) {
-        moved = consult_seat(self, view, slice, &pose);
-    }
+    bool moved = pose.lacks_thighs && consult_seat(self, view, slice, &pose);
     if (pose.posture != self->candidate || moved) {
         self->candidate = pose.posture;
         self->candidate_slice = slice;
@@ -176,16 +183,14 @@ void fam_posture_update(fam_posture *self, const fam_view *view, int64_t slice,
         self->posture = pose.posture;
         self->free_slice = slice;
         label(self, slice, slice, self->posture);
-    } else if (pose.posture != self->posture &&
-               (moved || slice - self->candidate_slice + 1 >= slices_needed(pose))) {
+    } else if (moved || (pose.posture != self->posture &&
+                         slice - self->candidate_slice + 1 >= slices_needed(pose))) {
         reach(self, view, pose, self->candidate_slice, slice, sink);
     }
     if (self->change.open) {
         follow_change(self, view, slice, sink);
     }
-    if (pose.lacks_thighs && self->posture == FAM_LYING && pose.posture == FAM_LYING) {
-        fam_seat_lie(&self->seat, view, slice);
-    } else if (!pose.lacks_thighs && self->posture != FAM_UNKNOWN_POSTURE) {
+    if (!pose.lacks_thighs && self->posture != FAM_UNKNOWN_POSTURE) {
         fam_seat_assume(&self->seat, self->posture);
     }
 }

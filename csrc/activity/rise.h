@@ -1,15 +1,20 @@
-/* Finds the trunk going up or down by a chair's height: the only sign, with no thigh sensor,
- * that the wearer has stood up or sat down. */
+/* Finds the trunk rising or descending by about the height of a seat. */
 #ifndef FAM_RISE_H
 #define FAM_RISE_H
 
+#include "activity/height.h"
 #include "activity/view.h"
 
-/* How far it reads on either side of a slice. */
+/* How much must be known of what follows a slice. */
 #define FAM_RISE_REACH_SLICES 11
 
-/* The height gained (or lost, if negative) by a movement that is fastest at this slice, or 0.
- * One change of posture may hold several: a small dip, say, and then the rise. */
-double fam_rise_m(const fam_view *view, int64_t slice);
+/* A movement in one direction. One change of posture may hold several: a dip, say, then a rise. */
+typedef struct {
+    int64_t first_slice, last_slice;
+    double height_m; /* negative for a descent, and 0 if there is no movement */
+} fam_rise;
+
+/* The movement that is fastest at this slice. */
+fam_rise fam_rise_at(const fam_view *view, fam_heights *heights, int64_t slice);
 
 #endif

@@ -1,13 +1,15 @@
 #include "activity/seat.h"
 
-#include "activity/rise.h"
-
 #define RESTING_M_S2 0.5
 #define WORN_SLICES 8
+/* A sensor that lies flat for less than this at the start has not yet been put on. */
+#define WORN_LYING_SLICES (10 * FAM_SLICES_PER_S)
 /* Changes of height this close together are parts of one movement. */
-#define HEAVE_SLICES 12
+#define HEAVE_SLICES 6
 /* A stoop or a squat ends less than this share of its depth from where it began. */
 #define NET_SHARE 0.4
+/* Sitting up in bed lifts the trunk too, so a rise has to be twice as high for this long. */
+#define SITTING_UP_SLICES 10
 /* Few people stand for two minutes without once shifting their weight. */
 #define STILL_M_S2 0.25
 #define STILL_SLICES (120 * FAM_SLICES_PER_S)
@@ -19,11 +21,14 @@
 #define STOOPED_SLICES (30 * FAM_SLICES_PER_S)
 
 void fam_seat_init(fam_seat *self) {
-    *self = (fam_seat){.posture = FAM_STANDING, .heave.last_slice = -HEAVE_SLICES};
+    *self = (fam_seat){.posture = FAM_STANDING,
+                       .lying_slice = -SITTING_UP_SLICES,
+                       .heave.last_slice = -HEAVE_SLICES};
 }
 
 void fam_seat_assume(fam_seat *self, fam_activity posture) {
-    fam_seat_init(self);
+    self->heave = (fam_heave){.last_slice = -HEAVE_SLICES};
+    self->still_slices = self->reclined_slices = 0;
     /* Whoever leaves a bed sits first. */
     self->posture = posture == FAM_STANDING ? FAM_STANDING : FAM_SITTING;
     self->worn = true;
@@ -33,17 +38,17 @@ static const fam_segment_second *trunk_at(const fam_view *view, int64_t slice) {
     return &fam_second_at(view->history, slice / FAM_SLICES_PER_S)->segments[FAM_TRUNK];
 }
 
-static bool has_rested(fam_seat *self, const fam_view *view, int64_t slice) {
+static bool has_rested(fam_seat *self, const fam_view *view, int64_t slice, int slices) {
     bool resting = trunk_at(view, slice)->movement_m_s2 < RESTING_M_S2;
-    self->resting_slices =
-        resting ? self->resting_slices + (self->resting_slices < WORN_SLICES) : 0;
-    return self->resting_slices == WORN_SLICES;
+    self->resting_slices = resting ? self->resting_slices + (self->resting_slices < slices) : 0;
+    return self->resting_slices >= slices;
 }
 
 void fam_seat_lie(fam_seat *self, const fam_view *view, int64_t slice) {
-    if (has_rested(self, view, slice)) {
+    if (has_rested(self, view, slice, self->worn ? WORN_SLICES : WORN_LYING_SLICES)) {
         fam_seat_assume(self, FAM_LYING);
     }
+    self->lying_slice = slice;
 }
 
 static bool walks_on(const fam_view *view, int64_t slice) {
@@ -71,24 +76,36 @@ static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t sli
                (fam_is_known(mounting->forward) ? RECLINED_SLICES : STOOPED_SLICES);
 }
 
-static fam_seat_news add_height(fam_seat *self, const fam_view *view, int64_t slice,
-                                double rise_m) {
+static double add_to_heave(fam_seat *self, fam_rise rise) {
     fam_heave *heave = &self->heave;
-    if (slice - heave->last_slice >= HEAVE_SLICES) {
-        *heave = (fam_heave){.from = self->posture};
-    } else if (slice - heave->last_slice <= 2 && rise_m * heave->last_m > 0) {
-        return FAM_NO_NEWS; /* the same movement, seen from the next slice */
+    if (rise.first_slice - heave->last_slice >= HEAVE_SLICES) {
+        *heave = (fam_heave){.from = self->posture, .first_slice = rise.first_slice};
     }
-    heave->last_slice = slice;
-    heave->last_m = rise_m;
-    heave->net_m += rise_m;
-    heave->greatest_m = fam_greatest(heave->greatest_m, fabs(rise_m));
-    fam_activity posture = heave->net_m > 0 ? FAM_STANDING : FAM_SITTING;
+    int64_t traced_later = rise.last_slice - FAM_TRACED_SLICES / 3;
+    double net_m =
+        heave->earlier_m + fam_height_gained_m(&self->heights, heave->first_slice, rise.last_slice);
+    if (heave->first_slice < traced_later) {
+        heave->earlier_m +=
+            fam_height_gained_m(&self->heights, heave->first_slice, traced_later - 1);
+        heave->first_slice = traced_later;
+    }
+    heave->last_slice = rise.last_slice;
+    heave->greatest_m = fam_greatest(heave->greatest_m, fabs(rise.height_m));
+    return net_m;
+}
+
+static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise rise) {
+    fam_heave *heave = &self->heave;
+    double net_m = add_to_heave(self, rise);
+    fam_activity posture = net_m > 0 ? FAM_STANDING : FAM_SITTING;
     double needed_m = view->settings->rise_m * (posture == heave->from ? 1.5 : 1);
-    double time_s = fam_slice_start_s(slice);
-    bool moved = fabs(heave->net_m) >= fam_greatest(needed_m, NET_SHARE * heave->greatest_m) &&
+    if (rise.first_slice - self->lying_slice < SITTING_UP_SLICES) {
+        needed_m = 2 * view->settings->rise_m;
+    }
+    double time_s = fam_slice_start_s(rise.first_slice);
+    bool moved = fabs(net_m) >= fam_greatest(needed_m, NET_SHARE * heave->greatest_m) &&
                  !(posture == FAM_STANDING && heave->from == FAM_STANDING &&
-                   fam_gait_between(view->gait, time_s - 4, time_s - 1).steady);
+                   fam_gait_between(view->gait, time_s - 4, time_s).steady);
     posture = moved ? posture : heave->from;
     bool is_news = posture != self->posture || (moved && !heave->moved);
     self->posture = posture;
@@ -96,15 +113,22 @@ static fam_seat_news add_height(fam_seat *self, const fam_view *view, int64_t sl
     return is_news ? FAM_MOVED : FAM_NO_NEWS;
 }
 
+static bool is_on_stairs(const fam_seat *self, const fam_view *view, fam_rise rise) {
+    return self->posture == FAM_STANDING &&
+           fam_gait_between(view->gait, fam_slice_start_s(rise.first_slice),
+                            fam_slice_start_s(rise.last_slice + 1))
+                   .steady >= 3;
+}
+
 fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slice) {
     if (!self->worn) {
-        self->worn = has_rested(self, view, slice) || walks_on(view, slice);
+        self->worn = has_rested(self, view, slice, WORN_SLICES) || walks_on(view, slice);
         return FAM_NO_NEWS;
     }
-    double rise_m = fam_rise_m(view, slice);
-    if (rise_m != 0) {
+    fam_rise rise = fam_rise_at(view, &self->heights, slice);
+    if (rise.height_m != 0 && !is_on_stairs(self, view, rise)) {
         self->still_slices = self->reclined_slices = 0;
-        return add_height(self, view, slice, rise_m);
+        return weigh_rise(self, view, rise);
     }
     bool sitting = self->posture == FAM_SITTING;
     if (sitting ? walks_on(view, slice) : rests_like_sitting(self, view, slice)) {

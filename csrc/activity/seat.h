@@ -2,21 +2,24 @@
 #ifndef FAM_SEAT_H
 #define FAM_SEAT_H
 
-#include "activity/view.h"
+#include "activity/rise.h"
 
 /* Rises and descents in quick succession. */
 typedef struct {
     fam_activity from;
-    int64_t last_slice;
-    double last_m, net_m, greatest_m;
-    bool moved; /* it has been reported as a change of posture */
+    int64_t first_slice, last_slice;
+    double earlier_m; /* gained before first_slice, which moves on to stay within the trace */
+    double greatest_m;
+    bool moved; /* it ends a seat's height from where it began */
 } fam_heave;
 
 typedef struct {
     fam_activity posture; /* the belief: sitting or standing */
     bool worn;            /* the sensor has rested or walked, so it is no longer being put on */
     int32_t resting_slices, still_slices, reclined_slices;
+    int64_t lying_slice; /* the last */
     fam_heave heave;
+    fam_heights heights;
 } fam_seat;
 
 typedef enum {
