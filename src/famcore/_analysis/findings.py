@@ -1,17 +1,20 @@
 """Puts what the survey found into words, for Provenance."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
+from typing import TypeAlias
 
 import numpy as np
 
 from famcore._analysis.seconds import spans_of
 from famcore._analysis.survey import Survey
 from famcore._analysis.wear import HANDLING_S
-from famcore._analysis.zones import describe_moment
 from famcore._checks import GRAVITY_M_S2
 from famcore._sensors import TRUNK_SITES, Sensor, nearest_axis
 from famcore._tracker import Mounting
+
+When: TypeAlias = Callable[[int], str]
+"""Puts a second of the survey into words."""
 
 _IMPACT_M_S2 = 2.5 * GRAVITY_M_S2
 _MISSING_SHARE_TO_WARN = 0.1
@@ -31,10 +34,8 @@ def as_worn(survey: Survey) -> Sensor:
 
 
 def list_notes(survey: Survey) -> Iterator[str]:
-    if survey.wearings and not survey.given.up:
-        mounting = survey.wearings[0].mounting
-        axes = _axes(survey, mounting)
-        yield f"mounting found from {mounting.walking_s:,.0f} s of walking: {axes}"
+    if survey.wearings and not (survey.given.up or survey.guessed):
+        yield f"mounting found from walking: {_axes(survey, survey.wearings[0].mounting)}"
     yield str(survey.calibration)
     if survey.idle_s:
         yield f"idle sleep of {_length(survey.idle_s)} was taken as lying still"
@@ -43,13 +44,11 @@ def list_notes(survey: Survey) -> Iterator[str]:
         yield f"off the body for {_length(off_s)} in {spans} {'span' if spans == 1 else 'spans'}"
 
 
-def list_warnings(
-    survey: Survey, others: Sequence[Survey], start: datetime | None
-) -> Iterator[str]:
+def list_warnings(survey: Survey, others: Sequence[Survey], when: When) -> Iterator[str]:
     yield from survey.clock_faults
     worn = survey.seconds.present & ~survey.off_body
     if worn.any():
-        yield from _mounting_warnings(survey, start)
+        yield from _mounting_warnings(survey, when)
     elif survey.off_body.any():
         yield "it was never on the body"
     if missing_s := _seconds_alone(others, ~survey.seconds.present, _MISSING_SHARE_TO_WARN):
@@ -67,7 +66,7 @@ def list_warnings(
             "intensity read low; record with a wider range"
         )
     if survey.given.site in TRUNK_SITES and (impacts := _impacts_when_put_down(survey)):
-        listed = ", ".join(describe_moment(start, s) for s in impacts[:_MOST_MOMENTS_LISTED])
+        listed = ", ".join(when(s) for s in impacts[:_MOST_MOMENTS_LISTED])
         more = " and later" if len(impacts) > _MOST_MOMENTS_LISTED else ""
         yield (
             f"after an impact at {listed}{more} it lay with no sign of a wearer; "
@@ -75,21 +74,24 @@ def list_warnings(
         )
 
 
-def _mounting_warnings(survey: Survey, start: datetime | None) -> Iterator[str]:
+def _mounting_warnings(survey: Survey, when: When) -> Iterator[str]:
     site = survey.given.site
+    remedy = f"give --mount {site}=UP,FORWARD (in Python, Sensor({site!r}, up=...))"
     if survey.contradicted:
         yield (
             f"the wearer walks with {survey.given.up} not pointing up; "
             "correct --mount (Sensor's up), or leave it out to have it found"
         )
-    elif not survey.wearings and not survey.given.up:
+    elif survey.guessed:
         yield (
-            "there is no walk to find its mounting from, so it cannot tell postures; "
-            f"give --mount {site}=UP,FORWARD (in Python, Sensor({site!r}, up=...))"
+            "there is no walk, so its mounting was judged from getting up or down "
+            f"({_axes(survey, survey.wearings[0].mounting)}); to be sure, {remedy}"
         )
+    elif not survey.wearings and not survey.given.up:
+        yield f"there is no walk to find its mounting from, so it cannot tell postures; {remedy}"
     for wearing in survey.wearings[1:]:
         yield (
-            f"it was put on another way round at about {describe_moment(start, wearing.since)} "
+            f"it was put on another way round at about {when(wearing.since)} "
             f"({_axes(survey, wearing.mounting)}); the new mounting is used from there"
         )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from famcore._analysis.clipping import Clipping
+from famcore._analysis.gaps import Gaps
 from famcore._analysis.lanes import Lane
 from famcore._analysis.streams import Stream
 from famcore._checks import Floats
@@ -25,15 +26,15 @@ _CRYSTAL_ERROR = 1e-4
 @dataclass(frozen=True)
 class Frames:
     second: int
-    """When the first frame falls: a multiple of CHUNK_S."""
+    """When the first frame falls, on the short clock of Gaps: a multiple of CHUNK_S."""
     acc: Floats
     """(N, sensors, 3), NaN where missing."""
     gyr: Floats | None
     fraction_read: float
 
 
-def sample_at(second: int, rate_hz: float) -> int:
-    """The number of the first sample at or after a whole second."""
+def sample_at(second: float, rate_hz: float) -> int:
+    """The number of the first sample at or after a moment."""
     return math.ceil(second * rate_hz - 1e-6)
 
 
@@ -53,10 +54,9 @@ def choose_rate(streams: Sequence[Stream]) -> float:
     if not rates_hz:
         raise InputError("the files hold no samples of acceleration")
     rate_hz = max(*rates_hz, _MIN_RATE_HZ)
-    if math.isclose(rate_hz, round(rate_hz, 2), rel_tol=1e-9):
-        rate_hz = round(rate_hz, 2)
-    elif math.isclose(rate_hz, round(rate_hz, 1), rel_tol=_CRYSTAL_ERROR):
+    if math.isclose(rate_hz, round(rate_hz, 1), rel_tol=_CRYSTAL_ERROR):
         rate_hz = round(rate_hz, 1)
+    rate_hz = round(rate_hz * CHUNK_S) / CHUNK_S  # so that every chunk has the same length
     return rate_hz if rate_hz <= _MAX_RATE_HZ else _REDUCED_RATE_HZ
 
 
@@ -80,7 +80,7 @@ class _Feed:
             if block is None:
                 self.finished, self.fraction_read = True, 1.0
                 for lane in self.lanes:
-                    lane.flush()
+                    lane.finish()
                 return
             lane = self.lanes[block.track]
             lane.add(block.time, block.values, block.idle)
@@ -90,7 +90,7 @@ class _Feed:
 
 
 class Pass:
-    """One reading of every stream. Chunks in which no sensor has data are left out."""
+    """One reading of every stream. Where no sensor has data, at most one chunk is skipped over."""
 
     def __init__(
         self,
@@ -102,10 +102,11 @@ class Pass:
         self._feeds = [_Feed(stream, rate_hz, clipping or {}) for stream in streams]
         self._sites, self._rate_hz = sites, rate_hz
         self.lanes = [lane for feed in self._feeds for lane in feed.lanes]
+        self.gaps = Gaps()
         self._has_gyr = any("gyr" in lane.channels for lane in self.lanes)
 
     def __iter__(self) -> Iterator[Frames]:
-        second = 0
+        second = given_until = all_cut_s = 0
         while True:
             first, end = (sample_at(s, self._rate_hz) for s in (second, second + CHUNK_S))
             for feed in self._feeds:
@@ -114,7 +115,11 @@ class Pass:
             if upcoming is None:
                 return
             if upcoming < end:
-                yield self._gather(second, first, end)
+                if (cut_s := second - given_until - CHUNK_S) > 0:
+                    self.gaps.cuts.append((given_until - all_cut_s + CHUNK_S // 2, cut_s))
+                    all_cut_s += cut_s
+                given_until = second + CHUNK_S
+                yield self._gather(second - all_cut_s, first, end)
             second = max(second + CHUNK_S, int(upcoming / self._rate_hz) // CHUNK_S * CHUNK_S)
 
     def _next_sample(self) -> int | None:

@@ -22,7 +22,7 @@ class Lane:
         self.idle_s = 0.0
         self._rate_hz = rate_hz
         self._last_row: Floats | None = None
-        self._idle_until = 0
+        self._idle_until = self._pasted_until = 0
 
     @property
     def known_until(self) -> int:
@@ -44,12 +44,15 @@ class Lane:
             self._hold(start_s, end_s)
         self._resample(time_s[done:], rows[done:])
 
-    def flush(self) -> None:
+    def finish(self) -> None:
+        """Missing samples at the end still belong to the recording."""
         self.runs += self.resampler.flush()
+        end = self.runs[-1][0] + len(self.runs[-1][1]) if self.runs else 0
+        if max(end, self._pasted_until) < self.known_until:
+            self.runs.append((self.known_until - 1, np.full((1, 3 * len(self.channels)), np.nan)))
 
     def paste(self, first: int, end: int, targets: dict[Channel, Floats]) -> int:
         """Copies the samples numbered first to end. Returns the end of what there was."""
-        reached = first
         while self.runs and self.runs[0][0] < end:
             begin, rows = self.runs.popleft()
             if begin + len(rows) > end:
@@ -59,8 +62,8 @@ class Lane:
             for index, name in enumerate(self.channels):
                 target = targets[name][begin - first : begin - first + len(rows)]
                 _as_items(target)[:] = _as_items(rows[:, 3 * index : 3 * index + 3])
-            reached = max(reached, begin + len(rows))
-        return reached
+            self._pasted_until = max(self._pasted_until, begin + len(rows))
+        return self._pasted_until
 
     def _resample(self, time_s: Floats, rows: Floats) -> None:
         if len(rows):
@@ -68,7 +71,7 @@ class Lane:
             self._last_row = rows[-1].copy()
 
     def _hold(self, start_s: float, end_s: float) -> None:
-        self.flush()
+        self.runs += self.resampler.flush()
         first = max(self.known_until, round(start_s * self._rate_hz))
         count = round(end_s * self._rate_hz) - first
         if count > 0 and self._last_row is not None:

@@ -1,6 +1,6 @@
 """Which way round a sensor was worn, and when that changed.
 
-Only walking shows which way is up: a still pose could be sitting, standing or lying.
+Only movement shows which way is up: a still pose could be sitting, standing or lying.
 """
 
 import math
@@ -23,6 +23,9 @@ _SIGHTING_S = 5
 _WALKING_TO_BELIEVE_S = 15
 _FORWARDS_TO_BELIEVE = 3
 _SHORTEST_BREAK_S = 30
+_RISES_THAT_AGREE = 0.75
+# Belts and straps shift, so the Tracker starts from the earliest walking and follows the rest.
+_FIRST_SIGHTINGS = 6
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ def find_wearings(
     """In order, the first from second 0. Empty if the wearer never walked."""
     stretches: list[tuple[int, int, Mounting]] = []
     for ups in _split(_sight_up(sensor, worn, walking_seconds), _WALKING_TO_BELIEVE_S):
-        stretches.append((ups[0].start, ups[-1].end, Mounting(_mean(ups), None, _weight(ups))))
+        first = ups[:_FIRST_SIGHTINGS]
+        stretches.append((ups[0].start, ups[-1].end, Mounting(_mean(first), None, _weight(first))))
     changes = [_find_change(sensor, worn, *pair) for pair in pairwise(stretches)]
     wearings = []
     for (*_, mounting), since, until in zip(
@@ -59,6 +63,16 @@ def find_wearings(
         ]
         wearings += _with_forwards(sensor, worn, Wearing(since, mounting), seen)
     return wearings
+
+
+def guess_wearing(rises: Sequence[Sighting], worn: Flags) -> Wearing | None:
+    """For a recording with no walk, if nearly all its rises agree."""
+    rises = [rise for rise in rises if worn[rise.start]]
+    usual = _mean(rises) if rises else np.zeros(3)
+    agreeing = [rise for rise in rises if is_same_way(rise.direction, usual)]
+    if not agreeing or len(agreeing) < _RISES_THAT_AGREE * len(rises):
+        return None
+    return Wearing(0, Mounting(_mean(agreeing), None))
 
 
 def _with_forwards(

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 
-from famcore._analysis.findings import as_worn, list_notes, list_warnings
+from famcore._analysis.findings import When, as_worn, list_notes, list_warnings
 from famcore._analysis.frames import Pass, choose_rate
 from famcore._analysis.inputs import Entry, Input, list_sensors, open_inputs
 from famcore._analysis.streams import arrange
 from famcore._analysis.survey import Survey, survey
 from famcore._analysis.trackers import QuietTracker
 from famcore._analysis.tracking import sensors_to_track, track, with_late_forward
-from famcore._analysis.zones import parse_zone
+from famcore._analysis.zones import describe_moment, parse_zone
 from famcore._errors import InputError, warn
 from famcore._io.options import ReadOptions
 from famcore._provenance import Provenance
@@ -49,9 +49,12 @@ def run_analysis(
     if not len(records):
         raise InputError("the recording is under a second long; check --rate and --time-unit")
 
+    def when(second: int) -> str:
+        return describe_moment(start, second_pass.gaps.true_second(second))
+
     surveys = list(map(with_late_forward, surveys, tracker._mounting()))
     provenance = _with_trunk_rate(tracker._provenance, surveys)
-    provenance = _with_findings(provenance, inputs, surveys, start)
+    provenance = _with_findings(provenance, inputs, surveys, when)
     provenance = replace(
         provenance,
         notes=tuple(dict.fromkeys([*notes, *provenance.notes])),
@@ -88,7 +91,7 @@ def _with_findings(
     provenance: Provenance,
     inputs: Sequence[Input],
     surveys: Sequence[Survey],
-    start: datetime | None,
+    when: When,
 ) -> Provenance:
     notes, warnings = [], []
     for source in (input_.source for input_ in inputs):
@@ -97,7 +100,7 @@ def _with_findings(
     for one in surveys:
         others = [other for other in surveys if other is not one]
         notes += [f"{one.given.site}: {text}" for text in list_notes(one)]
-        warnings += [f"{one.given.site}: {text}" for text in list_warnings(one, others, start)]
+        warnings += [f"{one.given.site}: {text}" for text in list_warnings(one, others, when)]
     return replace(
         provenance,
         sensors=tuple(map(as_worn, surveys)),

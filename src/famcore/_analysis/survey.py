@@ -8,7 +8,7 @@ import numpy as np
 from famcore._analysis.calibration import Calibration, calibrate
 from famcore._analysis.clipping import Clipping
 from famcore._analysis.frames import Pass
-from famcore._analysis.mounting import Wearing, find_wearings, is_same_way
+from famcore._analysis.mounting import Wearing, find_wearings, guess_wearing, is_same_way
 from famcore._analysis.seconds import Flags, Seconds, join_summaries, summarise
 from famcore._analysis.streams import Stream
 from famcore._analysis.walks import WalkFinder
@@ -30,6 +30,8 @@ class Survey:
     off_body: Flags
     calibration: Calibration | str
     wearings: list[Wearing]
+    guessed: bool
+    """Its mounting rests on getting up or down, for want of a walk."""
     contradicted: bool
     """No walk agrees with the given up."""
     clipped: tuple[int, float] | None
@@ -67,7 +69,9 @@ def survey(
         lanes = [lane for lane in reading.lanes if lane.site == given.site]
         calibration = calibrate(seconds)
         worn = seconds.present & ~off_body
-        found = find_wearings(seconds, worn, walks.seconds, walks.forwards[index])
+        found = find_wearings(seconds, worn, walks.seconds, walks.forwards.get(index, []))
+        guess = None if found or given.up else guess_wearing(walks.rises.get(index, []), worn)
+        found = [guess] if guess else found
         wearings = _with_given([_calibrated(w, calibration) for w in found], given)
         surveys.append(
             Survey(
@@ -77,6 +81,7 @@ def survey(
                 off_body=off_body,
                 calibration=calibration,
                 wearings=wearings,
+                guessed=guess is not None,
                 contradicted=bool(found) and not wearings,
                 clipped=clipping[given.site].result() if given.site in clipping else None,
                 idle_s=max((lane.idle_s for lane in lanes), default=0.0),

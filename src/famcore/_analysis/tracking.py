@@ -16,8 +16,6 @@ from famcore._records import ACTIVITIES, EventType, Records
 from famcore._sensors import Sensor
 from famcore._tracker import Mounting, Tracker
 
-_LONGEST_SKIP_S = 86_400
-
 
 def sensors_to_track(surveys: Sequence[Survey]) -> list[Sensor]:
     """A Tracker holds to given axes for good, so it gets none for a sensor that was turned."""
@@ -37,7 +35,7 @@ def track(
 ) -> Records:
     records = np.concatenate(list(_events(tracker, reading, surveys, progress)))
     _mark_not_worn(records, surveys)
-    return records
+    return reading.gaps.restore(records)
 
 
 def _events(
@@ -45,22 +43,17 @@ def _events(
 ) -> Iterator[Records]:
     rate_hz, fed = tracker.rate, 0
     correct = _Corrector(surveys, rate_hz)
-    remounts = deque(
-        sorted(
-            (
-                (sample_at(w.since, rate_hz), i, w)
-                for i, s in enumerate(surveys)
-                for w in s.wearings
-            ),
-            key=lambda remount: remount[0],
-        )
-    )
+    wearings = [
+        (sample_at(wearing.since, rate_hz), sensor, wearing)
+        for sensor, survey in enumerate(surveys)
+        for wearing in survey.wearings
+    ]
+    remounts = deque(sorted(wearings, key=lambda remount: remount[0]))
     for frames in reading:
         first = sample_at(frames.second, rate_hz)
-        while fed < first:
-            count = min(first - fed, int(_LONGEST_SKIP_S * rate_hz))
-            yield tracker.skip(count / rate_hz)._records
-            fed += count
+        if fed < first:
+            yield tracker.skip((first - fed) / rate_hz)._records
+            fed = first
         correct(frames)
         while fed < (end := first + len(frames.acc)):
             while remounts and remounts[0][0] <= fed:
@@ -84,7 +77,7 @@ class _Corrector:
         for sensor, survey in enumerate(surveys):
             if isinstance(found := survey.calibration, Calibration):
                 gains[sensor], offsets[sensor] = found.gain, found.offset_m_s2
-                rows = sample_at(CHUNK_S, rate_hz) + 1
+                rows = sample_at(CHUNK_S, rate_hz)
         # Written out in full, because broadcasting rows of three is several times slower.
         self._gains, self._offsets = np.tile(gains, (rows, 1, 1)), np.tile(offsets, (rows, 1, 1))
 
