@@ -21,11 +21,13 @@ _COS_OTHER_WAY = math.cos(math.radians(66))
 _COS_UPSIDE_DOWN = math.cos(math.radians(125))
 _SIGHTING_S = 5
 _WALKING_TO_BELIEVE_S = 15
-_FORWARDS_TO_BELIEVE = 3
+# Each is a chunk with a walk in it: more than a night's trips from a bed give.
+_FORWARDS_TO_BELIEVE = 10
 _SHORTEST_BREAK_S = 30
 _RISES_THAT_AGREE = 0.75
 # Belts and straps shift, so the Tracker starts from the earliest walking and follows the rest.
 _FIRST_SIGHTINGS = 6
+_COS_TYPICAL = math.cos(math.radians(20))
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def find_wearings(
     """In order, the first from second 0. Empty if the wearer never walked."""
     stretches: list[tuple[int, int, Mounting]] = []
     for ups in _split(_sight_up(sensor, worn, walking_seconds), _WALKING_TO_BELIEVE_S):
-        first = ups[:_FIRST_SIGHTINGS]
+        first = _first_typical(ups)
         stretches.append((ups[0].start, ups[-1].end, Mounting(_mean(first), None, _weight(first))))
     changes = [_find_change(sensor, worn, *pair) for pair in pairwise(stretches)]
     wearings = []
@@ -125,6 +127,14 @@ def _split(sightings: Sequence[Sighting], weight_to_believe: float) -> list[list
             groups.append(rival)
             total, doubted = _weight(rival) * _mean(rival), []
     return groups or sorted(doubted, key=_weight)[-1:]
+
+
+def _first_typical(ups: list[Sighting]) -> list[Sighting]:
+    """Leaves out stairs, stoops and whatever else passed for a walk."""
+    directions = np.array([up.direction for up in ups])
+    usual = np.median(directions, axis=0)
+    typical = np.flatnonzero(directions @ usual >= _COS_TYPICAL * np.linalg.norm(usual))
+    return [ups[index] for index in typical[:_FIRST_SIGHTINGS]] or ups
 
 
 def _weight(sightings: Sequence[Sighting]) -> float:

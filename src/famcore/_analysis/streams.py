@@ -43,7 +43,10 @@ class Stream:
         covered_s = [-np.inf] * len(self.sites)
         for number, part in enumerate(self.parts):
             shift_s = part.begins_s - part.first_s
-            overlap_ends_s = list(covered_s)
+            overlap_ends_s = [
+                end_s + 0.5 / track.rate_hz
+                for end_s, track in zip(covered_s, self.tracks, strict=True)
+            ]
             for block in part.source.blocks():
                 if block.track not in part.tracks:
                     continue

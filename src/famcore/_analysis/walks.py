@@ -91,10 +91,13 @@ class WalkFinder:
         starts = [self._chunk_seconds[chunk] for chunk in (walked // CHUNK_S).tolist()]
         self._walks.seconds += np.add(starts, walked % CHUNK_S).astype(int).tolist()
         second = self._chunk_seconds[-1]
+        # Far from any walk, what a lone thigh takes for sitting may be lying on one side.
+        near_walk = bool(self._walks.seconds) and self._walks.seconds[-1] >= second - CHUNK_S
         for sensor, mounting in enumerate(self._tracker._mounting()):
             if mounting.up is not None and mounting.forward is not None:
                 sighting = Sighting(second, second + CHUNK_S, mounting.forward, 1)
-                self._walks.forwards.setdefault(sensor, []).append((mounting.up, sighting))
+                if near_walk:
+                    self._walks.forwards.setdefault(sensor, []).append((mounting.up, sighting))
                 self._tracker._remount(sensor, mounting._replace(forward=None))
 
 
@@ -104,4 +107,5 @@ def _rides(summary: Singles, trunk: int | None) -> list[Span]:
     pedals = (deviations > _PEDALLING_M_S2) & (peaks - GRAVITY_M_S2 < _PEDALLING_CREST * deviations)
     if trunk is not None:
         pedals &= ~(deviations[trunk] > _PEDALLING_TRUNK_SHARE * deviations)
-    return spans_of(pedals.any(axis=0), _PEDALLING_S)
+    around = np.convolve(pedals.any(axis=0), np.ones(2 * _PEDALLING_S + 1))
+    return spans_of(around[_PEDALLING_S:-_PEDALLING_S] > _PEDALLING_S)

@@ -9,6 +9,7 @@ import numpy as np
 
 from famcore._checks import Floats
 from famcore._errors import InputError
+from famcore._io.assembly import moment_at
 
 _OFFSET = re.compile(r"(?:UTC)?([+-])([01]?\d):?([0-5]\d)?", re.IGNORECASE)
 _MIN_CLOCK_CHANGE_S = 1_000.0
@@ -34,12 +35,9 @@ def parse_zone(zone: object) -> tzinfo | None:
 
 def later(moment: datetime, seconds: float) -> datetime:
     """Elapsed time, which `+` does not give across a change of summer time."""
-    try:
-        if moment.tzinfo is None:
-            return moment + timedelta(seconds=seconds)
-        return (moment.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(moment.tzinfo)
-    except OverflowError:
-        raise InputError(f"{seconds:,.0f} s after {moment} is no date; check the times") from None
+    if found := moment_at(moment, seconds):
+        return found
+    raise InputError(f"{seconds:,.0f} s after {moment} is no date; check the times")
 
 
 def on_one_clock(moments: Sequence[datetime], zone: tzinfo | None) -> list[datetime]:
@@ -69,7 +67,6 @@ class SummerTime:
         self._wall_origin, self._zone = wall_origin, zone
         self._last_s: float | None = None
         self._shift_s = 0.0
-        self.changes = 0
 
     def undo(self, time_s: Floats) -> Floats:
         if not len(time_s):
@@ -83,7 +80,6 @@ class SummerTime:
             if abs(steps_s[row] - change_s) < _CLOCK_CHANGE_SLACK_S:
                 unbroken_s[row:] -= change_s
                 self._shift_s -= change_s
-                self.changes += 1
         return unbroken_s
 
     def _offset_s(self, wall_s: float, fold: int) -> float:
