@@ -52,25 +52,26 @@ def write_cwa(path, acc, gyr=None, *, rate=50, start=START, **options):
 
 
 def cwa_blocks(rows, rate, start, first_block=0, *, packed=True, true_rate=None, fractions=True):
-    """Rows are acceleration, or angular rate then acceleration. The ranges are 8 g and 500 °/s."""
-    has_gyr = rows.shape[1] == 6
-    per_block = 40 if has_gyr else 120 if packed else 80
+    """Rows are acc; gyr and acc; or gyr, acc and mag. The ranges are 8 g and 500 °/s."""
+    axes = rows.shape[1]
+    per_block = 120 if packed and axes == 3 else 240 // axes
     blocks = np.zeros(-(-len(rows) // per_block), CWA_BLOCK)
     numbers = first_block + np.arange(len(blocks))
     blocks["magic"], blocks["sequence"] = b"AX\xfc\x01", numbers
     blocks["rate"] = _cwa_rate_code(rate)
     blocks["count"] = np.minimum(len(rows) - per_block * np.arange(len(blocks)), per_block)
-    if has_gyr:
-        counts = np.hstack([np.degrees(rows[:, :3]) * 32768 / 500, rows[:, 3:] * 4096 / G])
+    if axes > 3:
+        counts = rows * np.repeat([np.degrees(32768 / 500), 4096 / G, 16], 3)[:axes]
         words = np.rint(counts).clip(-32768, 32767).astype("<i2")
-        blocks["layout"], blocks["scales"] = 0x62, 4 << 13 | 4 << 10
+        blocks["layout"], blocks["scales"] = axes << 4 | 2, 4 << 13 | 4 << 10
     elif packed:
         words, blocks["layout"] = _pack(rows * (256 / G)), 0x30
     else:
         words, blocks["layout"] = np.rint(rows * 256 / G).astype("<i2"), 0x32
-    area = np.zeros(480 * len(blocks), np.uint8)
+    used_bytes = 468 if axes == 9 else 480
+    area = np.zeros(used_bytes * len(blocks), np.uint8)
     area[: words.nbytes] = np.ascontiguousarray(words).reshape(-1).view(np.uint8)
-    blocks["samples"] = area.reshape(-1, 480)
+    blocks["samples"][:, :used_bytes] = area.reshape(-1, used_bytes)
 
     true_rate = true_rate or rate
     first_s = start.microsecond / 1e6 + numbers * per_block / true_rate

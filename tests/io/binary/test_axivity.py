@@ -1,4 +1,5 @@
 import gzip
+import zipfile
 
 import numpy as np
 import pytest
@@ -38,6 +39,57 @@ def test_ax6_has_its_gyroscope_first(path):
     read = load(write_cwa(path, acc, gyr))
     assert_allclose(read.acc, acc, atol=G / 8000)
     assert_allclose(read.gyr, gyr, atol=2e-4)
+
+
+def test_nine_axes(path):
+    rows = np.hstack([signal(100, 8), signal(100), signal(100, 60)[::-1]])
+    path.write_bytes(HEADER + cwa_blocks(rows, 50, START).tobytes())
+    read = load(path)
+    assert_allclose(np.hstack([read.gyr, read.acc]), rows[:, :6], atol=G / 8000)
+    assert_allclose(read.mag, rows[:, 6:], atol=1 / 32)
+    assert_allclose(read.time, np.arange(100) / 50, atol=1e-4)
+
+
+@pytest.mark.parametrize(("code", "range_g", "range_deg_s"), [(3, 16, 1000), (6, 2, 125)])
+def test_the_scales_are_those_of_each_block(path, code, range_g, range_deg_s):
+    blocks = cwa_blocks(np.full((80, 6), [np.radians(250)] * 3 + [4 * G] * 3), 50, START)
+    blocks["scales"][1] = code << 13 | code << 10 | 0x3FF
+    path.write_bytes(HEADER + seal_cwa(blocks).tobytes())
+    read = load(path)
+    assert_allclose(read.acc[[0, -1], 0] / G, [4, range_g / 2])
+    assert_allclose(np.degrees(read.gyr[[0, -1], 0]), [250, range_deg_s / 2])
+
+
+@pytest.mark.parametrize("header", [b"", b"MD\xfc\x01".ljust(512, b"\0"), bytes(100)])
+def test_no_block_is_lost_behind_a_short_header(path, header):
+    path.write_bytes(header + cwa_blocks(signal(600), 50, START).tobytes())
+    read = load(path)
+    assert (len(read.acc), bool(read.problems)) == (600, len(header) == 100)
+
+
+@pytest.mark.parametrize("far", [[0], [0, 1, 2], [50, 51], [99], range(70, 100)])
+def test_blocks_from_a_clock_that_lost_the_date_are_kept(path, monkeypatch, far):
+    monkeypatch.setattr(content, "PIECE_BYTES", 10_000)
+    blocks = cwa_blocks(signal(12_000), 50, START)
+    blocks[far] = cwa_blocks(signal(12_000), 50, START.replace(year=2000))[far]
+    path.write_bytes(HEADER + blocks.tobytes())
+    read = load(path)
+    assert_allclose(read.time, np.arange(12_000) / 50, atol=1e-3)
+    assert abs((read.source.start - START).total_seconds()) < 1e-3
+    assert f"years from the others ({len(far)})" in read.problems
+
+
+def test_a_zipped_file(path):
+    whole = load(write_cwa(path, signal(1200)))
+    data = path.read_bytes()
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("__MACOSX/._A.CWA", b"\0")
+        archive.writestr("A.CWA", data)
+    assert_array_equal(load(path).acc, whole.acc)
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("b.cwa", data)
+    with pytest.raises(InputError, match="2 device files"):
+        load(path)
 
 
 def test_a_block_without_the_gyroscope_gives_nan(path):

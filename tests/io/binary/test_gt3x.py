@@ -1,3 +1,4 @@
+import gzip
 import json
 import zipfile
 from datetime import timedelta, timezone
@@ -154,3 +155,27 @@ def test_a_log_without_samples_is_an_error(path):
 
 def test_other_archives_are_left_to_other_readers(path):
     assert open_binary(write_gt3x(path, members={"Accelerometer.csv": "t,x,y,z"})) is None
+
+
+def test_an_archive_that_was_packed_again(path):
+    whole = load(write_gt3x(path, ACC))
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(f"Ann/{name}", data)
+    read = load(path)
+    assert_array_equal(read.acc, whole.acc)
+    assert (read.source.start, read.problems) == (whole.source.start, "")
+    path.write_bytes(gzip.compress(path.read_bytes()))
+    with pytest.raises(InputError, match="packed twice"):
+        load(path)
+
+
+def test_records_from_a_clock_that_lost_the_date(path):
+    years = 10**8
+    read = with_log(
+        path, seconds(-years, 1), seconds(1, 9), asleep(10), gt3x_record(2, years, b"a")
+    )
+    assert_allclose(read.time, np.arange(500) / 50)
+    assert (read.source.start.replace(tzinfo=None), read.idle) == (START, [])

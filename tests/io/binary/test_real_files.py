@@ -26,3 +26,11 @@ def test_true_rate_and_idle_sleep(recordings):
     assert rate_hz == pytest.approx(98.87, abs=0.02)
     idle = load(recordings / "exports/actigraph_link_idle_sleep.gt3x").idle
     assert idle == [(10, 14), (261, 366), (377, 931), (945, 2071), (2097, 2130)]
+
+
+def test_an_ax6_agrees_with_the_export_of_its_maker(recordings):
+    read = load(recordings / "exports/axivity_ax6.cwa")
+    export = recordings / "exports/axivity_ax6_no_header.csv"
+    values = np.loadtxt(export, delimiter=",", usecols=range(1, 7))
+    ours = np.hstack([read.acc / 9.80665, np.degrees(read.gyr)])[: len(values)]
+    np.testing.assert_allclose(ours, values, atol=1e-4)

@@ -1,20 +1,38 @@
-"""Readers for the files that devices write themselves, and for famcore's own recordings."""
+"""Readers of the files that devices write themselves, recognised by their content."""
 
 from pathlib import Path
 
+from famcore._errors import InputError
 from famcore._io.binary import axivity, famrec, geneactiv, gt3x
-from famcore._io.binary.content import Content
+from famcore._io.binary.content import Content, zip_members
 from famcore._io.source import Source
 
 _HEAD_BYTES = 1 << 16
+_ZIP_MAGIC = b"PK\x03\x04"
+_SUFFIXES = (".cwa", ".bin", ".gt3x", ".famrec")
 
 
 def open_binary(path: Path) -> Source | None:
-    """None if the content is in none of these formats."""
+    """None if the file is of no such kind. It may be gzipped, or zipped."""
     content = Content.of_file(path)
+    if content.packing or content.head(len(_ZIP_MAGIC)) != _ZIP_MAGIC:
+        return _open_content(content)
+    members = zip_members(path)
+    if source := gt3x.open_archive(path, members):
+        return source
+    # macOS adds a hidden twin of each file.
+    names = [name for name in members if name.endswith(_SUFFIXES) and "__macosx/" not in name]
+    if not names or not (source := _open_content(members[names[0]].content(path))):
+        return None
+    if len(names) > 1:
+        raise InputError(f"{path.name} holds {len(names)} device files; unzip it, and give those")
+    return source
+
+
+def _open_content(content: Content) -> Source | None:
     head = content.head(_HEAD_BYTES)
-    if head.startswith(b"PK\x03\x04"):
-        return None if content.packing else gt3x.open_archive(path)
+    if head.startswith(_ZIP_MAGIC):
+        raise InputError(f"{content.path.name} is packed twice; unpack it once, and give that")
     if head.startswith(famrec.MAGIC):
         return famrec.open_content(content, head)
     if geneactiv.recognises(head):

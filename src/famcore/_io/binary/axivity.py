@@ -26,7 +26,7 @@ def recognises(head: bytes) -> bool:
 
 
 def open_content(content: Content, head: bytes) -> Source:
-    header_bytes = 0 if head.startswith(_BLOCK_MAGIC) else _HEADER_BYTES
+    header_bytes = _header_bytes(head)
     first = Walk(content, CwaPages, header_bytes).first()
     page = first.table[0]
     axes, packed = int(page["kind"]) >> 4, page["kind"] & 15 == 0
@@ -60,3 +60,10 @@ def open_content(content: Content, head: bytes) -> Source:
         start=device_time(opening.origin_s, None),
     )
     return source
+
+
+def _header_bytes(head: bytes) -> int:
+    """Axivity's own reader allows half the usual size. A lost header counts as damage."""
+    if not head.startswith(b"MD"):
+        return 0
+    return _HEADER_BYTES // 2 if head.startswith(_BLOCK_MAGIC, 512) else _HEADER_BYTES

@@ -9,13 +9,13 @@ import numpy as np
 from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._core.decode import Gt3xActivity, Gt3xPages
 from famcore._errors import InputError
-from famcore._io.binary.content import Content, zip_members
+from famcore._io.binary.content import Content, Member
 from famcore._io.binary.gt3x_settings import Settings, logged_parameters, read_settings
 from famcore._io.binary.gt3x_sleep import SleepLog
 from famcore._io.binary.headers import Header
 from famcore._io.binary.page_clock import StampCheck, device_time
 from famcore._io.binary.pages import Walk, no_samples
-from famcore._io.limits import check_span
+from famcore._io.limits import MAX_SPAN_S, check_span
 from famcore._io.source import Block, Source, Track
 
 _MOST_TEXT_BYTES = 1 << 16
@@ -26,12 +26,17 @@ _SECONDS_FROM_YEAR_1_TO_1970 = 62_135_596_800
 Note = Callable[[str], None]
 
 
-def open_archive(path: Path) -> Source | None:
-    """None if the archive is not an ActiGraph's."""
-    members = zip_members(path)
-    has_log = "log.bin" in members
-    if not (has_log or ("activity.bin" in members)):
+def open_archive(path: Path, members: dict[str, Member]) -> Source | None:
+    """None if the archive is not an ActiGraph's. One that was zipped anew may have a folder."""
+    logs = [name for name in members if name.rpartition("/")[2] in ("log.bin", "activity.bin")]
+    folders = {name[: name.rfind("/") + 1] for name in logs}
+    if not folders:
         return None
+    if len(folders) > 1:
+        raise InputError(f"{path.name} holds {len(folders)} recordings; zip each on its own")
+    (folder,) = folders
+    members = {n.removeprefix(folder): m for n, m in members.items() if n.startswith(folder)}
+    has_log = "log.bin" in members
 
     def text(name: str) -> bytes:
         return members[name].content(path).head(_MOST_TEXT_BYTES) if name in members else b""
@@ -76,8 +81,15 @@ def _survey_log(content: Content) -> tuple[float, dict[tuple[int, int], int], bo
         parameters = parameters or logged_parameters(pages)
         has_imu |= _IMU_SCHEMA_RECORD in pages.table["kind"]
         if pages.samples:
-            return float(pages.table["stamp_s"][pages.table["count"] > 0][0]), parameters, has_imu
+            first_s = pages.table["stamp_s"][pages.table["count"] > 0]
+            _mend(StampCheck(content.path.name), first_s)
+            return float(first_s[0]), parameters, has_imu
     raise no_samples(content)
+
+
+def _mend(stamps: StampCheck, first_s: Floats) -> None:
+    """Each record holds one whole second."""
+    stamps.mend(first_s, np.ones_like(first_s), tolerance_s=0.25)
 
 
 def _stated_start_s(name: str, info: Header) -> float:
@@ -109,7 +121,7 @@ def _log_blocks(
         counts = pages.table["count"]
         page_s = pages.table["stamp_s"] - origin_s
         first_s = page_s[counts > 0]
-        stamps.mend(first_s, np.ones_like(first_s), tolerance_s=0.25)
+        _mend(stamps, first_s)
         idle = sleep.update(pages, first_s)
         if not pages.samples:
             continue
@@ -120,9 +132,7 @@ def _log_blocks(
             yield held
         held = Block(0, time_s, {"acc": _acceleration(pages, settings)}, fraction_read, tuple(idle))
     if held:
-        idle = sleep.finish()
-        for _, end_s in idle:
-            check_span(content.path.name, end_s)
+        idle = [(begin_s, end_s) for begin_s, end_s in sleep.finish() if end_s < MAX_SPAN_S]
         yield replace(held, idle=(*held.idle, *idle), fraction_read=1.0)
     stamps.report(note)
     if sleep.lost_s:

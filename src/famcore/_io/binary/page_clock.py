@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from famcore._checks import Floats
-from famcore._io.limits import check_span
+from famcore._io.limits import MAX_SPAN_S, check_span
 
 # Stamps are rounded, so samples are spaced evenly between stamps that are this far apart.
 _KNOT_SPACING_S = 60.0
@@ -24,20 +24,41 @@ def device_time(seconds: float, zone: tzinfo | None) -> datetime:
 
 
 class StampCheck:
-    """Mends lone wrong stamps, and keeps count of what else is wrong with a pass's stamps."""
+    """Mends wrong stamps, and keeps count of what else is wrong with a pass's stamps."""
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._latest_s = -np.inf
-        self._mended = self._steps_back = 0
+        self._usual_s = self._due_s = np.nan
+        self._pages = self._mended = self._far = self._steps_back = 0
 
     def mend(self, first_s: Floats, duration_s: Floats, tolerance_s: float) -> None:
-        """Changes first_s in place, where a page's neighbours leave room for exactly that page."""
+        """Changes first_s in place."""
+        if len(first_s):
+            self._mend_lone(first_s, duration_s, tolerance_s)
+            self._mend_far(first_s, duration_s)
+
+    def _mend_lone(self, first_s: Floats, duration_s: Floats, tolerance_s: float) -> None:
+        """A page whose neighbours leave room for exactly that page."""
         due_s = first_s[:-2] + duration_s[:-2]
         fits = np.abs(first_s[2:] - due_s - duration_s[1:-1]) < tolerance_s
         wrong = fits & (np.abs(first_s[1:-1] - due_s) > 2 * tolerance_s)
         first_s[1:-1][wrong] = due_s[wrong]
         self._mended += int(wrong.sum())
+
+    def _mend_far(self, first_s: Floats, duration_s: Floats) -> None:
+        """Pages dated years from most others, as after a flat battery, carry on from those."""
+        if not self._pages:
+            self._usual_s = np.sort(first_s)[len(first_s) // 2]
+        far = np.abs(first_s - self._usual_s) > MAX_SPAN_S
+        self._pages, self._far = self._pages + len(far), self._far + int(far.sum())
+        if far.any() and 2 * self._far < self._pages:
+            elapsed_s = np.cumsum(duration_s) - duration_s
+            offsets_s = first_s - elapsed_s
+            before_s = offsets_s[far.argmin()] if np.isnan(self._due_s) else self._due_s
+            last_near = np.maximum.accumulate(np.where(far, -1, np.arange(len(far))))
+            first_s[far] = (elapsed_s + np.append(offsets_s, before_s)[last_near])[far]
+        self._due_s = first_s[-1] + duration_s[-1]
 
     def check(self, first_s: Floats) -> None:
         """Takes the final times, counted from the start."""
@@ -48,6 +69,11 @@ class StampCheck:
     def report(self, note: Callable[[str], None]) -> None:
         if self._mended:
             note(f"wrong time stamps were replaced from their neighbours: {self._mended:,}")
+        if self._far:
+            note(
+                f"pages dated years from the others ({self._far:,}) were taken to adjoin them, "
+                "so their clock times may be wrong"
+            )
         if self._steps_back:
             note(f"the device's clock repeats or goes back ({self._steps_back:,}×)")
 
