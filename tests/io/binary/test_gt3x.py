@@ -90,6 +90,8 @@ def test_factory_calibration(path):
     members = {"log.bin": seconds(0, 10), "calibration.json": json.dumps(factory)}
     read = load(write_gt3x(path, members=members))
     assert_allclose(read.acc, (ACC * 256 - 10 * G) / 240, atol=G / 450)
+    members["calibration.json"] = json.dumps({"calibrationMethod": 2})
+    assert_allclose(load(write_gt3x(path, members=members)).acc, ACC, atol=G / 500)
     members["calibration.json"] = json.dumps(factory | {"calibrationMethod": 7})
     with pytest.raises(InputError, match="uncalibrated"):
         load(write_gt3x(path, members=members))

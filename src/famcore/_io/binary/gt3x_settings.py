@@ -83,7 +83,7 @@ def _logged_float(word: int) -> float:
 
 def _apply_calibration(settings: Settings, factory: dict[str, float]) -> None:
     """CentrePoint devices store raw counts beside a factory calibration for each rate."""
-    if factory["isCalibrated"]:
+    if "isCalibrated" not in factory or factory["isCalibrated"]:
         return
     if factory["calibrationMethod"] != 2:
         raise ValueError("unknown method")
