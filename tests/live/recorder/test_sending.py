@@ -8,8 +8,8 @@ from famcore import simulate
 from famcore._live.recorder import sender
 from support.inbox import Inbox
 
-TRUTH = simulate.wearer([("walking", 50), ("sitting", 50)], ["waist", "left_thigh"])
-DEVICES = [f"{site}=simulate:walking=50,sitting=50" for site in ("waist", "left_thigh")]
+TRUTH = simulate.wearer([("walking", 10), ("sitting", 60)], ["waist", "left_thigh"])
+DEVICES = [f"{site}=simulate:walking=10,sitting=60" for site in ("waist", "left_thigh")]
 
 
 @pytest.fixture
@@ -99,7 +99,7 @@ def test_a_refused_batch_does_not_hold_up_the_rest(send, offline, inbox):
     inbox.answer = lambda batch: 422 if batch["sensors"]["waist"]["acc"][0] == first else 200
     assert "the server refused batches (1)" in send([]).err
     _, vectors = inbox.samples("waist")
-    assert len(vectors) >= 70 * 50
+    assert len(vectors) >= 40 * 50
     np.testing.assert_allclose(vectors, TRUTH.acc[-len(vectors) :, 0], atol=1e-4)
 
 

@@ -32,6 +32,8 @@ class Device(ABC):
         """Channels that are stored, but neither classified nor sent, and why."""
         self.status = "starting"
         self.finished = False
+        self.refused = False
+        """It cannot work as it was given, and `status` says why."""
 
     @abstractmethod
     def take(self, until_s: float) -> list[Samples]:

@@ -38,7 +38,6 @@ class Link(Device):
         self._arrivals: deque[tuple[Feed, float, Floats, Floats]] = deque()
         self._stampers: dict[Feed, Stamper] = defaultdict(Stamper)
         self._heard_s: float | None = None
-        self._refusal: InputError | None = None
 
     @abstractmethod
     async def stream(self, host: Host) -> None:
@@ -58,9 +57,6 @@ class Link(Device):
             raise TimeoutError(f"no samples for {SILENCE_S:g} s{hint}")
 
     def take(self, until_s: float) -> list[Samples]:
-        if refusal := self._refusal:
-            self._refusal = None
-            raise refusal
         while self._arrivals:
             feed, arrival_s, steps_s, values = self._arrivals.popleft()
             self._stampers[feed].add(arrival_s, steps_s, values)
@@ -73,7 +69,7 @@ class Link(Device):
                 await self.stream(host)
             except Exception as error:  # each platform's driver has errors of its own
                 if isinstance(error, InputError) and self._heard_s is None:
-                    self._refusal = InputError(f"{self.site}: {error}")
+                    self.status, self.refused, self.finished = str(error), True, True
                     return
                 self.status = f"reconnecting: {str(error) or type(error).__name__}"
             await asyncio.sleep(RETRY_S)

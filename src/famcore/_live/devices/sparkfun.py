@@ -49,7 +49,8 @@ class SparkFun(SerialLink):
     def __init__(self, site: str, port: str, baud: int, gyr_axes: str | None = None) -> None:
         super().__init__(site, "SparkFun IMU 6DOF v4", port, baud)
         self._turn = self.turn_gyroscope(gyr_axes, "+x+y+z")
-        self._gyr_zero: Floats | None = None
+        self._gyr_zero: Floats = np.zeros(3)
+        self._rows_seen, self._was_still = 0, False
         self._last_second = np.empty((0, 10))
 
     def new_parser(self) -> FrameParser:
@@ -62,16 +63,17 @@ class SparkFun(SerialLink):
         return rows[:, _COUNTER]
 
     def convert(self, rows: Floats) -> Floats:
-        if self._gyr_zero is None:
-            self._look_for_zero(rows)
-        zero = np.nan if self._gyr_zero is None else self._gyr_zero
-        gyr = (rows[:, _GYR] - zero) @ self._turn * _RAD_S_PER_COUNT
+        if not self._was_still:
+            self._refine_zero(rows)
+        gyr = (rows[:, _GYR] - self._gyr_zero) @ self._turn * _RAD_S_PER_COUNT
         acc = (rows[:, _ACC] - _MID_COUNT) * _M_S2_PER_COUNT
         return np.hstack([acc, gyr, rows[:, _MAG] - _MID_COUNT])
 
-    def _look_for_zero(self, rows: Floats) -> None:
-        """The gyroscopes' zero levels differ from board to board: the first still second tells."""
+    def _refine_zero(self, rows: Floats) -> None:
+        """Zero levels differ between boards: the mean serves until a still second tells."""
+        self._rows_seen += len(rows)
+        self._gyr_zero += (rows[:, _GYR] - self._gyr_zero).sum(axis=0) / self._rows_seen
         count = math.ceil(self.feeds[0].rate_hz)
         second = self._last_second = np.vstack([self._last_second, rows])[-count:]
         if len(second) == count and second[:, _ACC.start :].std(axis=0).max() < _STILL_COUNTS:
-            self._gyr_zero = second[:, _GYR].mean(axis=0)
+            self._gyr_zero, self._was_still = second[:, _GYR].mean(axis=0), True

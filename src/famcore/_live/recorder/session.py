@@ -20,6 +20,8 @@ from famcore._sensors import TRUNK_SITES, Sensor
 
 # Long enough for a board to restart as its port opens, and for its rate to be measured.
 _RATE_WAIT_S = 6.0
+# Later, nobody may be watching, and the other devices must carry on without a refused one.
+_REFUSAL_ENDS_ALL_S = 60.0
 _LEAST_RATE_HZ, _USUAL_RATE_HZ, _MOST_RATE_HZ = 8.0, 50.0, 100.0
 
 
@@ -50,7 +52,7 @@ def record(
         stack.callback(files.close)
         stack.callback(display.close)
         stack.enter_context(connected(links, clock.now_s))
-        while not all(device.rate_hz for device in devices):
+        while not all(device.rate_hz or device.refused for device in devices):
             if stop.wait(0.05) or clock.now_s() > min(_RATE_WAIT_S, duration_s):
                 break
         pipeline = _Pipeline(devices, sensors, clock, files, display, sender)
@@ -88,6 +90,9 @@ class _Pipeline:
     def step(self, now_s: float) -> None:
         for device in self._devices:
             self._collect(device, now_s)
+        for device in self._devices:
+            if device.refused and now_s < _REFUSAL_ENDS_ALL_S:
+                raise InputError(f"{device.site}: {device.status}")
         if not all(device.finished for device in self._devices):
             self._pass_on(now_s, now_s)
 
