@@ -25,7 +25,7 @@ def test_the_terminal_summary():
         "Worn                     3 min   100% of the recording\n"
         "Upright                   30 s   17% of time worn\n"
         "Steps                       60   usually 120 a minute\n"
-        "Sit-to-stands                1   usually taking 2.0 s\n"
+        "Sit-to-stands                1   taking 2.0 s\n"
         "Falls                        1\n"
         "  Tue 24 Mar, 09:01:29: Fall, stayed down; "
         "not yet upright when the data stop, 1 min 31 s later\n\n"
@@ -80,6 +80,7 @@ def test_walks_are_grouped_by_length_cadence_and_hour():
     assert [group.seconds for group in patterns.walks(overview).by_length] == [9, 0, 0, 60, 0]
     assert patterns.walks(overview).longest[0] == (3600, 60, 120, 120)
     assert {at: s for at, s in patterns.cadences(overview).items() if s} == {60: 9, 120: 60}
+    assert patterns.walks(Overview(timeline_of([("walking", 1)]))).longest == [(0, 1, 2, None)]
     (steps,) = patterns.hourly_steps(overview).values()
     assert steps[8:12] == [None, 9, 120, None]
     assert dict(patterns.hours_of_day(overview)[9]) == {"standing": 3591, "walking": 9}

@@ -117,9 +117,10 @@ class Overview:
             return Figure(title, wording.count(totals[name]), usual or "", daily)
 
         cadence, rise_s = totals["steps_per_minute"], totals["sit_to_stand_median_s"]
+        taking = "taking" if totals["sit_to_stand"] == 1 else "usually taking"
         return [
             counted("Steps", "steps", cadence and f"usually {cadence:.0f} a minute"),
-            counted("Sit-to-stands", "sit_to_stand", rise_s and f"usually taking {rise_s:.1f} s"),
+            counted("Sit-to-stands", "sit_to_stand", rise_s and f"{taking} {rise_s:.1f} s"),
             Figure("Falls", wording.count(totals["falls"]), self._fall_detail()),
         ]
 

@@ -17,6 +17,7 @@ LONG_SIT_S = 30 * 60  # the usual mark of prolonged sitting in studies of sedent
 CADENCE_BIN = 5
 
 _MAX_FIDGET_S = 10
+_MIN_STEPS = 4  # two strides; fewer have no cadence worth quoting
 _LISTED = 5
 _WALK_EDGES_S = (0, 10, 30, 60, 600, np.inf)
 _WALK_NAMES = ("Under 10 s", "10 to 30 s", "30 s to 1 min", "1 to 10 min", "10 min or more")
@@ -81,7 +82,7 @@ def walks(overview: Overview) -> Spells:
     chosen = bouts["activity"] == str(Activity.WALKING)
     names = ("start", "duration_s", "steps", "steps_per_minute")
     spells = [
-        Spell(start, seconds, steps, None if np.isnan(cadence) else cadence)
+        Spell(start, seconds, steps, cadence if steps >= _MIN_STEPS and cadence > 0 else None)
         for start, seconds, steps, cadence in zip(
             *(bouts[n][chosen].tolist() for n in names), strict=True
         )
