@@ -8,7 +8,8 @@ from famcore import simulate
 from famcore._extras import _MODULES
 from famcore._report import demo
 
-TABLES = {"summary.json", "epochs.csv", "bouts.csv", "events.csv"}
+TABLES = {"summary.json", "epochs.csv", "bouts.csv", "events.csv", "trajectory.json"}
+LIMB_TABLES = {"positions.csv", "moves.csv", "turning_points.csv"}
 WITHOUT = """
 import sys
 from importlib.machinery import PathFinder
@@ -24,7 +25,7 @@ def test_the_demo_finds_what_was_simulated_and_says_where_it_is(cli, tmp_path):
     assert (status, err) == (0, "")
     assert out.startswith("These data are simulated.")
     assert str(tmp_path) in out
-    for name in (*TABLES, "report.html", "report.xlsx"):
+    for name in (*TABLES, "report.html", "report.xlsx", "trajectory.html"):
         assert name in out
         assert (tmp_path / name).stat().st_size
     assert "These data are simulated." in (tmp_path / "report.html").read_text("utf-8")
@@ -50,4 +51,4 @@ def test_without_extras_it_names_the_command_that_adds_the_reports(tmp_path):
     )
     assert "Fall, stayed down" in done.stdout
     assert 'pip install "famcore[report]"' in done.stdout
-    assert {path.name for path in (tmp_path / "famcore-demo").iterdir()} == TABLES
+    assert {path.name for path in (tmp_path / "famcore-demo").iterdir()} == TABLES | LIMB_TABLES

@@ -1,6 +1,7 @@
 """The simulated body must stay within what real people do. `pytest -s` prints the comparison."""
 
 import numpy as np
+import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from famcore import simulate
@@ -57,3 +58,18 @@ def test_falling_is_like_sisfall(recordings):
         assert_typical(
             fall(simulate.wearer([(before, 3), ("fall", 4)], rate=100).acc[:, 0], 100), real
         )
+
+
+@pytest.mark.parametrize(
+    ("action", "trial"), [("walking", "walking_outdoors"), ("running",) * 2, ("cycling",) * 2]
+)
+def test_each_rhythm_is_about_as_vigorous_as_in_dsads(recordings, action, trial):
+    def vigour(chest_acc, thigh_gyr):
+        return np.linalg.norm(chest_acc, axis=1).std(), np.linalg.norm(thigh_gyr, axis=1).mean()
+
+    files = map(np.load, recordings.glob(f"dsads/*_{trial}.npz"))
+    real = np.median([vigour(file["chest_acc"], file["right_thigh_gyr"]) for file in files], axis=0)
+    wearer = simulate.wearer([(action, 30)], ["chest", "right_thigh"], 25)
+    ratios = vigour(wearer.acc[:, 0], wearer.gyr[:, 1]) / real
+    print(f"{action}: chest and thigh {ratios.round(2)} of the real median")
+    assert ratios == pytest.approx([1, 1], abs=0.3)

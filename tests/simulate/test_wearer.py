@@ -1,4 +1,5 @@
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -141,3 +142,8 @@ def test_any_script_is_smooth_and_wholly_labelled(names, rate):
 def test_bad_scripts_are_named(script, sites, cause):
     with pytest.raises(InputError, match=cause):
         simulate.wearer(script, sites)
+
+
+def test_the_docs_list_every_action():
+    text = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text("utf-8")
+    assert [name for name in ACTIONS if f"`{name}`" not in text] == []

@@ -23,13 +23,13 @@ def summary_html(timeline: Timeline) -> str:
     rows = [
         *((WORDS[name], wording.duration(s), bar(name, s)) for name, s in overview.shares),
         *((figure.name, figure.value, figure.remarks) for figure in overview.counts),
-        *(("", fall.moment, fall.outcome) for fall in overview.falls[:_MAX_FALLS]),
+        *(("", "", f"{fall.moment}: {fall.outcome}") for fall in overview.falls[:_MAX_FALLS]),
     ]
     if (unlisted := len(overview.falls) - _MAX_FALLS) > 0:
         rows.append(("", "", f"and {unlisted} more"))
     body = "".join(
         f'<tr><th style="text-align:left">{name}</th><td style="text-align:right">{value}</td>'
-        f'<td style="text-align:left">{detail}</td></tr>'
+        f'<td style="text-align:left;padding-left:1em">{detail}</td></tr>'
         for name, value, detail in rows
     )
     simulated = "simulated" if overview.provenance.simulated else ""

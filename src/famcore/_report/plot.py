@@ -79,7 +79,7 @@ def _layout(chart: Chronograph) -> dict[str, Any]:
     ticks = {HEIGHTS[level]: WORDS[level] for level in NAMED_LEVELS}
     if rows > 1:
         ticks = {
-            30 - _ROW * index: f"{row.name} {row.remark}".strip()
+            30 - _ROW * index: row.name + (f"<br><sub>{row.remark}</sub>" if row.remark else "")
             for index, row in enumerate(chart.rows)
         }
     return {
@@ -98,6 +98,7 @@ def _layout(chart: Chronograph) -> dict[str, Any]:
         "yaxis": {
             "range": [_ROW * (1 - rows), _ROW],
             "fixedrange": True,
+            "ticklabelstandoff": 6,
             "tickvals": list(ticks),
             "ticktext": list(ticks.values()),
             "showgrid": rows == 1,
