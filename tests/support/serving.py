@@ -78,7 +78,7 @@ class Webhook:
                 if down := hook.down:
                     hook.refusals += 1
                 else:
-                    hook.alerts.append({**alert, "at": time.monotonic()})
+                    hook.alerts.append({**alert, "path": self.path, "at": time.monotonic()})
                 self.send_response(503 if down else 200)
                 self.send_header("Content-Length", "0")
                 self.end_headers()
@@ -196,22 +196,28 @@ class Process(Api):
 
     def __init__(self, folder, *options, port=0, admin=ADMIN):
         self.log = folder / "serve.log"
-        known = len(self.log.read_text()) if self.log.exists() else 0
+        self._known = len(self.log.read_text()) if self.log.exists() else 0
         command = [sys.executable, "-m", "famcore", "serve", "--port", str(port), *options]
         with self.log.open("a") as log:
             environment = {**os.environ, "FAMCORE_TOKEN": admin, "FAMCORE_NOTIFY": ""}
             self.process = subprocess.Popen(
                 command, cwd=folder, env=environment, stdout=log, stderr=log
             )
+        self.url, self.port = self.printed(r"is at (\S+:(\d+))\n")
+        self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
+        self.sign_in(admin or "none")
 
-        def announced():
+    def printed(self, pattern):
+        """Waits for the server to print a match, and returns its groups."""
+
+        def match():
             assert self.process.poll() is None, self.log.read_text()
-            return re.search(r"is at (\S+:(\d+))\n", self.log.read_text()[known:])
+            return re.search(pattern, self.log.read_text()[self._known :])
 
-        self.url, self.port = wait_until(announced).groups()
-        self.http = httpx.Client(
-            base_url=self.url, headers=bearer(admin or "none"), timeout=60, trust_env=False
-        )
+        return wait_until(match).groups()
+
+    def sign_in(self, token):
+        self.http.headers.update(bearer(token))
 
     def kill(self):
         self.process.kill()

@@ -116,6 +116,12 @@ def test_nothing_is_queued_without_a_channel(server, webhook):
     assert server.alerts(webhook) == ["Test alert"]
 
 
+def test_a_webhook_keeps_its_path_and_query(server, webhook):
+    server.start(notify=[webhook.url + "/?Key=a%2Fb&format=short"]).http.post("/api/v1/alerts/test")
+    assert server.alerts(webhook) == ["Test alert"]
+    assert webhook.alerts[0]["path"] == "/secret-path/?Key=a%2Fb&format=short"
+
+
 def test_an_unknown_url_is_refused_without_being_quoted(server):
     with pytest.raises(InputError, match="--notify number 1") as refusal:
         server.start(notify=["nonsense://user:hunter2@127.0.0.1"])

@@ -81,6 +81,12 @@ def test_the_status_says_how_far_it_can_be_trusted(server, body, detection, prob
     assert (server.status()["fall_detection"], server.status()["stale"]) == ("absent", True)
 
 
+def test_a_fast_thigh_does_not_hide_a_slow_trunk(server):
+    server.send([batch(START - 5, 10, acc=STILL * 50)])
+    server.send([batch(START - 5, 50, "left_thigh", acc=STILL * 250)])
+    assert server.status()["fall_detection"] == "reduced"
+
+
 def pushes(worn, platform, period_s=1.0):
     """Messages as the app sends them, with jitter, a gyroscope out of step and other sensors."""
     random = np.random.default_rng(0)

@@ -1,5 +1,6 @@
 """Reads the body of POST .../samples."""
 
+from itertools import chain
 from typing import Annotated, TypeAlias, TypeVar
 
 import numpy as np
@@ -7,8 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from famcore._errors import InputError
 from famcore._live.server import limits
-from famcore._live.server.blocks import Block, to_blocks
-from famcore._sensors import LIMB_SITES, TRACKED_SITES, Sensor, parse_axis
+from famcore._live.server.blocks import Block, sensor_of, to_blocks
+from famcore._sensors import LIMB_SITES, TRACKED_SITES, parse_axis
 
 SITES = TRACKED_SITES + LIMB_SITES
 
@@ -51,7 +52,7 @@ def check_mounting(site: str, up: str | None, forward: str | None) -> tuple[str 
         raise InputError(f"unknown site {site[:40]!r}; use one of {', '.join(SITES)}")
     up, forward = up and up[:40], forward and forward[:40]
     if site in TRACKED_SITES:
-        Sensor(site, up, forward)
+        sensor_of(site, up, forward)
     return parse_axis(up, "up"), parse_axis(forward, "forward")
 
 
@@ -79,7 +80,7 @@ def parse_batch(body: bytes, now: float) -> list[Block]:
                 continue
             if len(vectors) != count:
                 raise InputError(f"{site} has {count} samples of acc but {len(vectors)} of {name}")
-            channels[name] = np.array(vectors, np.float64)
+            channels[name] = np.array([*chain(*vectors)], np.float64).reshape(-1, 3)
         time = batch.time + np.arange(count) / batch.rate
         blocks += to_blocks(site, batch.rate, axes, time, channels)
     return blocks

@@ -1,6 +1,7 @@
 """Short unbroken runs of one sensor's samples: the unit that is received, stored and replayed."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import Self
 
@@ -8,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from famcore._checks import MAX_ACC_M_S2, MAX_GYR_RAD_S, Floats
+from famcore._sensors import Sensor
 
 MAX_BLOCK_S = 10.0
 """Bounds how far back a query for a time has to look, so it may never be lowered."""
 
 _LIMITS = {"acc": MAX_ACC_M_S2, "gyr": MAX_GYR_RAD_S, "mag": float(np.finfo(np.float32).max)}
 _LONGEST_HOLE_S = 0.25  # longer ones split a block, so that late samples can fill them
+
+sensor_of = lru_cache(maxsize=512)(Sensor)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,9 +49,13 @@ class Block:
 
     def select(self, keep: NDArray[np.bool_]) -> list[Self]:
         """The kept samples, as blocks that are short and unbroken."""
-        time, values = self.time[keep], self.values[keep]
+        time, values = self.time, self.values
+        if not keep.all():
+            time, values = time[keep], values[keep]
         if not len(time):
             return []
+        if time[-1] - time[0] < MAX_BLOCK_S and (time[1:] - time[:-1] <= _LONGEST_HOLE_S).all():
+            return [self if time is self.time else replace(self, time=time, values=values)]
         part = (time - time[0]) // MAX_BLOCK_S
         breaks = (time[1:] - time[:-1] > _LONGEST_HOLE_S) | (part[1:] != part[:-1])
         edges = [0, *(breaks.nonzero()[0] + 1).tolist(), len(time)]
@@ -62,8 +70,7 @@ def to_blocks(
     channels: dict[str, Floats],
 ) -> list[Block]:
     """Samples whose acceleration is missing are left out: a sensor that sends them is silent."""
-    values = np.hstack(
-        [np.where(abs(v) <= _LIMITS[name], v, np.nan) for name, v in channels.items()]
-    )
+    values = np.concatenate(list(channels.values()), axis=1)
+    values[abs(values) > [_LIMITS[name] for name in channels for _ in "xyz"]] = np.nan
     block = Block(site, rate_hz, *axes, tuple(channels), time, values.astype(np.float32))
     return block.select(abs(block.channel("acc")).sum(axis=1) > 0)

@@ -63,8 +63,8 @@ class Classifier:
         ended = not following or following[0] > end + SETTLED_S
         until = math.inf if ended else math.floor(end) - SETTLED_S
         events = stream.as_if_ended() if ended else stream.events
-        provenance = stream.tracker._provenance
-        changed = history.rewrite(db, self._subject, events[events["time"] < until], provenance)
+        written = events if ended else events[events["time"] < until]
+        changed = history.rewrite(db, self._subject, written, stream.provenance)
         watch.review(db, events, since, end if ended else until)
         return stream, following, changed or until < start
 
@@ -96,8 +96,4 @@ class Classifier:
             if len(set(codes[middle - _STEADY_S : middle + _STEADY_S])) == 1:
                 start, posture = epochs["time"][middle], ACTIVITIES[codes[middle]]
                 break
-        stream = Stream(layout, start)
-        mountings.restore(db, self._subject, stream)
-        if posture:
-            stream.tracker._assume(posture)
-        return stream
+        return Stream(layout, start, mountings.load(db, self._subject, layout.sensors), posture)

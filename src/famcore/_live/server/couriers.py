@@ -28,9 +28,8 @@ class Channel:
         logging.getLogger("apprise").disabled = True  # its messages quote URLs
         self.digest = hashlib.sha256(url.encode()).hexdigest()
         self._apprise = apprise.Apprise()
-        # Apprise calls a plain webhook json:// or jsons://.
         if not self._apprise.add(url):
-            self._apprise.add(re.sub("^http", "json", url))
+            self._apprise.add(_as_webhook(url))
         if len(self._apprise) != 1:
             raise InputError(
                 f"--notify number {number} is not one URL that Apprise knows, such as "
@@ -42,6 +41,12 @@ class Channel:
     def send(self, alert: sqlite3.Row) -> bool:
         urgency = {"fall": "failure", "silence": "warning"}.get(alert["kind"], "info")
         return bool(self._apprise.notify(alert["body"], alert["title"], urgency, "text"))
+
+
+def _as_webhook(url: str) -> str:
+    """Apprise calls it json:// or jsons://, and passes on only parameters that start with -."""
+    address, mark, query = url.partition("?")
+    return re.sub("^http", "json", address) + mark + re.sub("(^|&)(?=[^&])", r"\1-", query)
 
 
 def open_channels(urls: Sequence[str]) -> list[Channel]:

@@ -109,7 +109,7 @@ class Database:
             self._db.execute("BEGIN IMMEDIATE")
             outcomes = [self._attempt(job) for job, _ in group]
             self._db.execute("COMMIT")
-        except sqlite3.Error as error:
+        except Exception as error:
             self.rollbacks += 1
             with suppress(sqlite3.Error):
                 self._db.rollback()

@@ -15,8 +15,8 @@ def save(db: Db, subject: int, stream: Stream) -> None:
         if mounting.up is None:
             continue
         learnt = {
-            "up": list(map(float, mounting.up)),
-            "forward": None if mounting.forward is None else list(map(float, mounting.forward)),
+            "up": mounting.up.tolist(),
+            "forward": None if mounting.forward is None else mounting.forward.tolist(),
             "walking_s": mounting.walking_s,
         }
         db.execute(
@@ -26,8 +26,9 @@ def save(db: Db, subject: int, stream: Stream) -> None:
         )
 
 
-def restore(db: Db, subject: int, stream: Stream) -> None:
-    for index, sensor in enumerate(stream.layout.sensors):
+def load(db: Db, subject: int, sensors: tuple[Sensor, ...]) -> dict[Sensor, Mounting]:
+    mountings = {}
+    for sensor in sensors:
         row = db.execute(
             "SELECT learnt FROM mountings WHERE subject = ? AND site = ? AND stated = ?",
             (subject, sensor.site, _stated(sensor)),
@@ -35,8 +36,8 @@ def restore(db: Db, subject: int, stream: Stream) -> None:
         if row:
             learnt = json.loads(row["learnt"])
             forward = learnt["forward"] and np.array(learnt["forward"])
-            mounting = Mounting(np.array(learnt["up"]), forward, learnt["walking_s"])
-            stream.tracker._remount(index, mounting)
+            mountings[sensor] = Mounting(np.array(learnt["up"]), forward, learnt["walking_s"])
+    return mountings
 
 
 def _stated(sensor: Sensor) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from famcore._checks import GRAVITY_M_S2
 from famcore._events import Activity
+from famcore._live.server.batches import SITES
 from famcore._live.server.blocks import Block
 from famcore._live.server.database import Db
 from famcore._live.server.stream import Stream
@@ -47,7 +48,7 @@ def note_samples(db: Db, subject: int, site: str, blocks: list[Block], now: floa
 
 
 def note_activity(db: Db, subject: int, stream: Stream) -> None:
-    tracker, provenance = stream.tracker, stream.tracker._provenance
+    tracker, provenance = stream.tracker, stream.provenance
     db.execute(
         "UPDATE subjects SET activity = ?, fall_detection = ?, warnings = ? WHERE id = ?",
         (tracker.activity, provenance.fall_detection, "\n".join(provenance.warnings), subject),
@@ -62,7 +63,8 @@ def note_activity(db: Db, subject: int, stream: Stream) -> None:
 def describe(db: Db, names: frozenset[str] | None, now: float) -> list[dict[str, Any]]:
     """The named subjects, or all."""
     sensors, falls = defaultdict(list), defaultdict(list)
-    for row in db.execute("SELECT * FROM sensors"):
+    rows = db.execute("SELECT * FROM sensors")
+    for row in sorted(rows, key=lambda row: SITES.index(row["site"])):
         sensors[row["subject"]].append(row)
     for row in db.execute("SELECT * FROM falls WHERE acknowledged_at IS NULL ORDER BY time"):
         falls[row["subject"]].append(

@@ -6,18 +6,20 @@ sample. So what the Tracker sees depends on what is stored, never on how it was 
 
 import copy
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from famcore._events import Activity
 from famcore._live.server import samples
-from famcore._live.server.blocks import Block
+from famcore._live.server.blocks import Block, sensor_of
 from famcore._live.server.database import Db
 from famcore._records import RECORD, EventType, Records
 from famcore._sensors import TRACKED_SITES, TRUNK_SITES, Sensor
-from famcore._tracker import Tracker
+from famcore._tracker import Mounting, Tracker
 
 SETTLED_S = 30
 """By this long after its time, every event but a fall has been reported."""
@@ -56,18 +58,40 @@ def find_layout(db: Db, subject: int, start: float, end: float) -> Layout | None
     worn = current[:1] + worn[len(trunks) :]
     if not worn:
         return None
-    sensors = tuple(Sensor(row["site"], row["up"], row["forward"]) for row in worn)
-    return Layout(sensors, max(row["rate_hz"] for row in worn))
+    sensors = tuple(sensor_of(row["site"], row["up"], row["forward"]) for row in worn)
+    # The trunk's rate if there is one, so that a slow sensor's weaker fall detection shows.
+    return Layout(sensors, max(row["rate_hz"] for row in current[:1] or worn))
 
 
 class Stream:
-    def __init__(self, layout: Layout, start: float) -> None:
+    """A Tracker's state at one moment. Forks take turns in one Tracker, so they cost nothing."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        start: float,
+        mountings: Mapping[Sensor, Mounting],
+        posture: Activity | None,
+    ) -> None:
         self.layout = layout
-        self.tracker = Tracker(layout.rate_hz, layout.sensors)
         self.events: Records = np.empty(0, RECORD)
         """What the tracker has reported since `forget`, in Unix time."""
         self._origin = math.floor(start)
         self._frames = 0
+        self._tracker = tracker = Tracker(layout.rate_hz, layout.sensors)
+        for sensor, mounting in mountings.items():
+            tracker._remount(layout.sensors.index(sensor), mounting)
+        if posture:
+            tracker._assume(posture)
+        self._state = tracker._state()
+        self.provenance = tracker._provenance
+
+    @property
+    def tracker(self) -> Tracker:
+        """For reading, until a fork is used."""
+        self._tracker._resume(self._state)
+        self._tracker._provenance = self.provenance
+        return self._tracker
 
     @property
     def time(self) -> float:
@@ -78,9 +102,7 @@ class Stream:
         return self._frames <= self._frames_before(time)
 
     def fork(self) -> Self:
-        twin = copy.copy(self)
-        twin.tracker = copy.copy(self.tracker)
-        return twin
+        return copy.copy(self)
 
     def forget(self, before: float) -> None:
         self.events = self.events[self.events["time"] >= before]
@@ -90,8 +112,12 @@ class Stream:
         while self._frames < last:
             frames = np.arange(self._frames, min(last, self._frames + int(_FEED_S * rate_hz)))
             times = self._origin + (frames + _REACH_PERIODS) / rate_hz
-            blocks = list(samples.read(db, subject, times[0] - _HOLD_S, times[-1]))
-            self._feed(*_to_frames(blocks, self.layout.sensors, times))
+            for reach_s in (0, _HOLD_S):  # earlier blocks matter only if the first frame has a hole
+                blocks = list(samples.read(db, subject, times[0] - reach_s, times[-1]))
+                acc, gyr = _to_frames(blocks, self.layout.sensors, times)
+                if not math.isnan(acc[0].sum()):
+                    break
+            self._feed(acc, gyr)
 
     def as_if_ended(self) -> Records:
         """The events, with those that are still pending, as if no more samples were to come."""
@@ -106,13 +132,15 @@ class Stream:
         return math.ceil((time - self._origin) * self.layout.rate_hz - _REACH_PERIODS)
 
     def _feed(self, acc: NDArray[np.float32], gyr: NDArray[np.float32] | None) -> None:
-        self._keep(self.tracker.update_many(acc, gyr)._records)
+        tracker = self.tracker
+        self._keep(tracker.update_many(acc, gyr)._records)
+        self._state, self.provenance = tracker._state(), tracker._provenance
         self._frames += len(acc)
 
     def _keep(self, records: Records) -> None:
         if len(records):
-            events = np.empty(len(self.events) + len(records), RECORD)
-            events[: len(self.events)], events[len(self.events) :] = self.events, records
+            # Several times as quick as np.concatenate, for arrays with fields.
+            events = np.frombuffer(bytearray(self.events.tobytes() + records.tobytes()), RECORD)
             new = events[len(self.events) :]
             new["time"] += self._origin
             new["values"][new["type"] == EventType.TRANSITION, 0] += self._origin

@@ -15,7 +15,7 @@ export function h(selector, ...children) {
       if (value !== false) element.setAttribute(name, value);
     }
   }
-  element.append(...children.flat(3).filter((child) => child !== false && child != null));
+  element.append(...children.flat(Infinity).filter((child) => child !== false && child != null));
   return element;
 }
 

@@ -4,8 +4,8 @@ import { HOUR_S, dayView } from "./day.js";
 import { byId, h, show } from "./dom.js";
 import { sensorsView } from "./sensors.js";
 import { channelsView, madeToken, tokensView } from "./settings.js";
-import { alarms, pageTitle, people, present } from "./status.js";
-import { isoDate, now, setClock } from "./time.js";
+import { alarms, isUrgent, pageTitle, people, present } from "./status.js";
+import { clock, isoDate, now, setClock } from "./time.js";
 
 const REFRESH_MS = 1000;
 const DAY_REFRESH_S = 5;
@@ -65,9 +65,14 @@ function drawPerson(subject) {
   show(byId("sensors"), sensorsView(subject.sensors, person.signals ?? {}));
 }
 
+const urgentFalls = ({ subjects }) =>
+  subjects.flatMap(({ falls }) => falls.filter(isUrgent).map(({ id, stage }) => `${id} ${stage}`));
+
 async function loadOverview() {
   const loaded = await get("subjects");
   if (!token()) return;
+  const known = overview ? urgentFalls(overview) : [];
+  if (urgentFalls(loaded).some((fall) => !known.includes(fall))) scrollTo(0, 0); // to the alarm
   overview = loaded;
   setClock(overview.now, overview.timezone);
   draw();
@@ -148,7 +153,10 @@ const actions = {
       await call(`tokens/${dataset.token}`, { method: "DELETE" });
     }
   },
-  testAlert: () => call("alerts/test", { method: "POST" }),
+  async testAlert() {
+    await call("alerts/test", { method: "POST" });
+    show(byId("tested"), `A test alert was queued at ${clock(now())}. Check that it arrives.`);
+  },
 };
 
 async function act(target, event) {

@@ -9,7 +9,7 @@ const AXES = ["x", "y", "z"];
 export function sensorsView(sensors, signals) {
   return [
     h("div.heading", h("h2", "Sensors"),
-      h("p.quiet", `Movement in the last ${SPAN_S} s: `, AXES.map((axis) => h(`b.${axis}`, ` ${axis}`)))),
+      h("p.quiet", `Acceleration over ${SPAN_S} s: `, AXES.map((axis) => h(`b.${axis}`, ` ${axis}`)))),
     sensors.length ? sensors.map((sensor) => sensorView(sensor, signals[sensor.site] ?? [])) : h("p.quiet", "None has sent data yet."),
   ];
 }
@@ -26,6 +26,7 @@ function trace(rows) {
   const line = (column) => rows.map(([time, ...values], index) =>
     `${index && time - rows[index - 1][0] < 0.3 ? "L" : "M"}${time} ${-values[column]}`).join("");
   return h("svg.trace", { viewBox: `${-SPAN_S} ${-reach} ${SPAN_S} ${2 * reach}`, preserveAspectRatio: "none", role: "img", "aria-label": "Acceleration" },
+    h("line", { x1: -SPAN_S }),
     AXES.map((axis, column) => h(`path.${axis}`, { d: line(column) })));
 }
 
@@ -37,5 +38,5 @@ function dial(site, tiltDeg) {
     h("svg", { viewBox: "-24 -24 48 48", "aria-hidden": true },
       h("circle", { r: 22 }), h("line.plumb", { y1: -22, y2: 22 }),
       tiltDeg !== null && h("line.needle", { y2: -18, transform: `rotate(${turn.toFixed(0)})` })),
-    h("span.quiet", tiltDeg === null ? "Tilt unknown" : `Tilt ${Math.round(tiltDeg)}°`));
+    h("span.quiet", tiltDeg === null ? "Tilt unknown" : `Tilt ${Math.round(tiltDeg)}°`.replace("-", "−")));
 }

@@ -19,6 +19,7 @@ export function tokensView(tokens) {
 
 export function madeToken({ token, role, subjects: [subject] }) {
   const home = new URL(".", location).href;
+  const isLocal = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
   const uses = role === "device"
     ? {
       "For a phone on the belt, the Push URL in the Sensor Logger app": `${home}api/v1/subjects/${subject}/sensor-logger?token=${token}`,
@@ -26,7 +27,8 @@ export function madeToken({ token, role, subjects: [subject] }) {
     }
     : { "A link that signs in": `${home}#token=${token}` };
   return h("div.notice.good", h("strong", "Copy this now. It is not shown again."),
-    Object.entries({ Token: token, ...uses }).map(([name, text]) => [h("p", name), h("code", text)]));
+    Object.entries({ Token: token, ...uses }).map(([name, text]) => [h("p", name), h("code", text)]),
+    isLocal && h("p", "This address works on this computer only. For other devices, start the monitor with --host and use its network address."));
 }
 
 export function channelsView(channels) {

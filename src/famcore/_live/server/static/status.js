@@ -29,8 +29,8 @@ const DETECTION_WORDS = {
 };
 
 export const siteName = (site) => site.replace("_", " ");
-const isUrgent = (fall) => fall.stage !== "recovered";
-export const notice = (level, text) => h(`p.notice.${level}`, text);
+export const isUrgent = (fall) => fall.stage !== "recovered";
+const notice = (level, text) => h(`p.notice.${level}`, text);
 
 export function alarms(overview, lostAt) {
   const falls = overview.subjects.flatMap(({ id, falls }) => falls.map((fall) => [id, fall]));
@@ -53,7 +53,8 @@ export function pageTitle(overview, lostAt) {
 
 function fallAlarm(id, fall) {
   const [what, advice] = FALL_WORDS[fall.stage === "suspected" && fall.alerted_at ? "unresolved" : fall.stage];
-  const when = fall.time < now() ? `At ${moment(fall.time)}, ${duration(60 * Math.ceil((now() - fall.time) / 60))} ago.` : `At ${moment(fall.time)}.`;
+  // No seconds: a screen reader reads the alarm out again at each change.
+  const when = `At ${moment(fall.time)}${now() - fall.time < 60 ? "" : `, ${ago(fall.time)}`}.`;
   return h(`div.alarm.${fall.stage}`, { "data-key": `${fall.id} ${fall.stage}` },
     h("div", h("strong", h("a", { href: `#/${id}` }, id), ` ${what}`), h("p", `${when} ${advice}`)),
     h("button", { "data-action": "acknowledge", "data-subject": id, "data-fall": fall.id }, "Acknowledge"));
@@ -78,14 +79,19 @@ export function present(subject) {
   return [
     h(`div.hero${subject.stale ? ".stale" : ""}`, figure(subject),
       h("div", h("h1", subject.id), h("p.activity", headline(subject)),
-        h("p.quiet", lastData(subject), wasSeen ? `. Last seen: ${WORDS[subject.activity].toLowerCase()}` : "")),
+        h("p.quiet", lastData(subject)),
+        wasSeen && h("p.quiet", `Last seen: ${WORDS[subject.activity].toLowerCase()}`)),
       detectionPill(subject)),
     [...explanations(subject)].map((text) => notice("warn", text)),
   ];
 }
 
-function headline({ stale, activity, heard_at }) {
-  return !heard_at ? "Waiting for a sensor" : stale ? "Not known now" : WORDS[activity];
+const isDown = ({ activity, falls }) => activity === "lying" && falls.some(isUrgent);
+
+function headline(subject) {
+  if (!subject.heard_at) return "Waiting for a sensor";
+  if (subject.stale) return "Not known now";
+  return isDown(subject) ? "Lying after a fall" : WORDS[subject.activity];
 }
 
 const lastData = ({ heard_at }) => (heard_at ? `Last data ${ago(heard_at)}` : "No data yet");
@@ -95,9 +101,9 @@ function detectionPill(subject) {
   return h(`span.pill.${level}`, text);
 }
 
-function figure({ stale, activity, falls }) {
-  const down = activity === "lying" && falls.some(isUrgent);
-  const shown = stale ? "no_data" : activity;
+function figure(subject) {
+  const down = isDown(subject);
+  const shown = subject.stale ? "no_data" : subject.activity;
   const [x, y, d] = FIGURES[down ? "fall" : shown] ?? FIGURES.unknown;
   const ink = !down && PALE.has(shown) ? "#333" : "white";
   return h("svg.figure", { viewBox: "-4 -3 56 56", "aria-hidden": true },
