@@ -20,6 +20,7 @@ _PLAIN = rf"^[-+]?(\d+\.?\d*|\.\d+){_EXPONENT}$"
 _GROUPED = re.compile(
     r"[-+−]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d+)?"
 )
+_LATE_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _NOT_A_NUMBER = re.compile(r"[-+]?(nan|inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -32,7 +33,7 @@ class Marks(NamedTuple):
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 64 and bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
+    return len(cell) < 64 and any(form.fullmatch(cell) for form in (_NUMBER, _GROUPED, _LATE_MINUS))
 
 
 def kind_of(cells: Iterable[str]) -> Kind:
@@ -85,6 +86,8 @@ def _parse(cell: str, marks: Marks) -> float | None:
     cell = unicodedata.normalize("NFKC", cell).strip().rstrip(";").replace("−", "-")
     if cell in MISSING or _NOT_A_NUMBER.fullmatch(cell):
         return np.nan
+    if negative := _LATE_MINUS.fullmatch(cell):
+        cell = "-" + (negative[1] or negative[2])
     grouped = _GROUPED.fullmatch(cell)
     if grouped and marks.decimal and grouped["mark"] != marks.decimal:
         if not (marks.grouped or grouped["rest"] or grouped["mark"] in "' "):

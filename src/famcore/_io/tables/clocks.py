@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ class Term(NamedTuple):
     column: int
     kind: Kind
     weight: float = 1.0
+    origin: float = 0.0
+    """For part of a date, its value on 1 January 1970."""
+    in_months: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class Clock:
     on_wall: bool = False
     """Its stamps give no zone, so they may follow summer time."""
     counts_samples: bool = False
+    stamps_packets: bool = False
+    """Rows with no time share that of the row before."""
     resumes: tuple[tuple[float, float], ...] = ()
 
 
@@ -61,13 +67,17 @@ def stamps_us(array: Any, day_first: bool) -> Floats:
 
 
 def read_ticks(terms: Sequence[Term], batch: Batch, day_first: bool) -> Floats:
-    total: Any = None
-    for column, kind, weight in terms:
+    parts: dict[bool, list[Floats]] = {False: [], True: []}
+    for column, kind, weight, origin, in_months in terms:
         cells = batch.cells[column]
         ticks = stamps_us(cells, day_first) if kind == "stamp" else cells
-        ticks = ticks if weight == 1 else ticks * weight
-        total = ticks if total is None else total + ticks
-    return np.asarray(total)
+        parts[in_months].append(ticks if (weight, origin) == (1, 0) else (ticks - origin) * weight)
+    if parts[True]:
+        months = np.sum(parts[True], axis=0)
+        real = np.abs(months) < 1e4
+        firsts = np.where(real, months, 0).astype(np.int64).astype("M8[M]").astype("M8[us]")
+        parts[False].append(np.where(real, firsts.view(np.int64), np.nan))
+    return reduce(np.add, parts[False])
 
 
 class ClockReader:

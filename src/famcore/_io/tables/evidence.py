@@ -12,9 +12,12 @@ from famcore._io.units import STANDARD_GRAVITY_M_S2, UNITS, Unit
 # Over a second, a body's own acceleration nearly cancels and gravity stays.
 _GRAVITY_WINDOW_S = 1.0
 _LEAST_STEADY_SHARE = 0.4
-# A turning sensor shortens the mean, and a swinging limb lengthens it.
-_GRAVITY_RANGE_G = (0.6, 1.7)
-# 981 cm/s² and 1,024 counts lie only 2% from 1,000 mg.
+# A turning sensor shortens the mean, and a swinging limb lengthens it. The more that the header
+# says, the less the data must prove.
+STRICT_RANGE_G = (0.7, 1.5)
+NAMED_RANGE_G = (0.6, 2.5)
+STATED_RANGE_G = (0.33, 3.0)
+# Whole numbers may be counts, and 1,024 of those lie only 2% from 1,000 mg.
 _MILLI_G_TOLERANCE = 0.01
 _TILT_WINDOW_S = 0.25
 _LEAST_CORRELATION = 0.5
@@ -36,13 +39,15 @@ class Level(NamedTuple):
     def in_g(self, unit: Unit) -> float:
         return self.size * unit.size / STANDARD_GRAVITY_M_S2
 
-    def is_gravity(self, unit: Unit) -> bool:
-        return _GRAVITY_RANGE_G[0] < self.in_g(unit) < _GRAVITY_RANGE_G[1]
+    def is_gravity(self, unit: Unit, range_g: tuple[float, float]) -> bool:
+        return range_g[0] < self.in_g(unit) < range_g[1]
 
-    def unit(self) -> Unit | None:
-        if abs(self.in_g(UNITS["mg"]) - 1) < _MILLI_G_TOLERANCE:
+    def unit(self, range_g: tuple[float, float]) -> Unit | None:
+        tolerance = _MILLI_G_TOLERANCE if self.whole_numbers else 10 * _MILLI_G_TOLERANCE
+        if abs(self.in_g(UNITS["mg"]) - 1) < tolerance:
             return UNITS["mg"]
-        fitting = (UNITS[name] for name in ("g", "m/s^2") if self.is_gravity(UNITS[name]))
+        range_g = STRICT_RANGE_G if self.whole_numbers else range_g
+        fitting = (unit for unit in (UNITS["g"], UNITS["m/s^2"]) if self.is_gravity(unit, range_g))
         return next(fitting, None) if self.steady else None
 
 

@@ -25,9 +25,9 @@ _MEANINGS = {
     "turning": "angular rotation rot vel velocity speed rate",
     "other": "q quat quaternion element dq dv inc euler angle angles orientation ori attitude pos "
     "position displacement bias offset drift earth global world gps force moment marker std sd "
-    "var min max mean jerk error accuracy gaze tilt",
+    "var min max mean jerk covariance cov error accuracy gaze tilt",
     "with": "with including incl without no",
-    "filler": "axis achse value values cal calibrated data sensor sensors imu inertial motion "
+    "filler": "fine axis achse value values cal calibrated data sensor sensors imu inertial motion "
     "field of in the csv txt tsv gz lower upper",
     "left": "left",
     "right": "right",

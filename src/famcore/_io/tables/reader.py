@@ -15,7 +15,8 @@ from famcore._io.tables.clocks import Clock, ClockReader
 from famcore._io.tables.names import site_of
 from famcore._io.tables.signals import Chooser, Signal
 from famcore._io.tables.table import Batch, Damage, Kind, NoMotionError, Table
-from famcore._io.tables.timing import Terms, Timer, Timing, find_time_columns
+from famcore._io.tables.time_columns import Terms, find_time_columns
+from famcore._io.tables.timing import Timer, Timing
 from famcore._io.tables.vectors import Vector, find_vectors, owner_of
 from famcore._io.tables.vendors import Hints, find_hints
 
@@ -44,6 +45,7 @@ class _Lane:
 
 def open_table(table: Table, given: Given) -> Opened:
     hints = find_hints(table)
+    table = table.without_first(hints.title_rows)
     if hints.names and not set(given.columns) - {"time"}:
         kept = set(map(table.find, given.columns.get("time", ())))
         table = table.renamed(
@@ -70,17 +72,27 @@ def open_table(table: Table, given: Given) -> Opened:
     source = _source(table, lanes, hints, timer.stated_rate_hz)
     guesses = [guess for timing in timings.values() for guess in timing.guesses] + chooser.guesses
     source.guesses += dict.fromkeys(guesses)
-    source.problems += dict.fromkeys(chooser.problems + _unused_columns(table, wanted, given))
+    source.problems += dict.fromkeys(
+        chooser.problems + _unused_columns(table, vectors, wanted, given)
+    )
     rank = min(signal.vector.rank for lane in lanes for signal in lane.signals)
     return Opened(source, rank + _ACCESSORY_RANK * hints.accessory)
 
 
-def _unused_columns(table: Table, used: dict[int, Kind], given: Given) -> list[str]:
-    numbers = [i for i, column in enumerate(table.columns) if column.kind == "number"]
-    unused = [index for index in numbers if index not in used]
-    if any(table.names) or given.columns or len(unused) < 3:
+def _unused_columns(
+    table: Table, vectors: list[Vector], used: dict[int, Kind], given: Given
+) -> list[str]:
+    unused = [i for i, c in enumerate(table.columns) if c.kind == "number" and i not in used]
+    if given.columns:
         return []
-    return [f"it has no header, so {len(unused)} columns of numbers were left out"]
+    if not any(table.names):
+        return [f"it has no header, so {len(unused)} columns were left out"] * (len(unused) >= 3)
+    missing = {"acc", "gyr", "mag"} - {vector.quantity for vector in vectors}
+    return [
+        f"{table.quote(*pair)} lack a third axis, and were left out"
+        for quantity in sorted(missing)
+        if len(pair := [i for i in unused if owner_of(table.names[i])[1] == quantity]) == 2
+    ]
 
 
 def _own_times(
@@ -173,7 +185,7 @@ def _blocks(table: Table, lanes: list[_Lane], source: Source) -> Iterator[Block]
                 values = {signal.channel: signal.values(batch) for signal in lane.signals}
                 block = Block(index, times[lane.clock], values, batch.fraction_read)
                 if lane.sparse or np.isnan(block.time).any():
-                    block = _stored_rows(block, lane.sparse, latest_s[index], damage)
+                    block = _stored_rows(block, lane, latest_s[index], damage)
                 if len(block.time):
                     latest_s[index] = block.time[-1]
                     yield block
@@ -181,13 +193,14 @@ def _blocks(table: Table, lanes: list[_Lane], source: Source) -> Iterator[Block]
         source.note_problem(damage.describe(key))
 
 
-def _stored_rows(block: Block, sparse: bool, latest_s: float, damage: Damage) -> Block:
-    """Drops rows that hold nothing. A sample with no time takes that of the one before."""
+def _stored_rows(block: Block, lane: _Lane, latest_s: float, damage: Damage) -> Block:
+    """Drops rows that hold nothing, or that have lost their time."""
     filled = ~np.isnan(np.hstack(list(block.values.values()))).all(axis=1)
     timed = ~np.isnan(block.time)
-    if untimed := int(np.sum(filled & ~timed)):
-        damage.add("samples with no readable time, placed after the one before", untimed)
+    if not lane.clock.stamps_packets and (untimed := int(np.sum(filled & ~timed))):
+        damage.add("rows with no readable time that were left out", untimed * (block.track == 0))
+        filled &= timed
     times: Floats = np.concatenate([[latest_s], block.time[timed]])[np.cumsum(timed)]
-    kept = filled if sparse else filled | timed
+    kept = filled if lane.sparse else filled | timed
     values = {name: array[kept] for name, array in block.values.items()}
     return replace(block, time=times[kept], values=values)

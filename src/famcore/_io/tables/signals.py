@@ -11,7 +11,15 @@ from famcore._checks import Floats
 from famcore._errors import InputError
 from famcore._io.options import Given, option
 from famcore._io.source import Channel
-from famcore._io.tables.evidence import Level, Turning, measure_level, present
+from famcore._io.tables.evidence import (
+    NAMED_RANGE_G,
+    STATED_RANGE_G,
+    STRICT_RANGE_G,
+    Level,
+    Turning,
+    measure_level,
+    present,
+)
 from famcore._io.tables.table import Batch, Kind, NoMotionError, Table
 from famcore._io.tables.vectors import NAME_THE_COLUMNS, Vector
 from famcore._io.tables.vendors import Hints
@@ -24,6 +32,10 @@ _COUNTS = ("lsb", "counts", "count", "raw", "adc", "no_units", "no units", "bits
 
 class GravityRemovedError(InputError):
     """Acceleration that another file's gravity could make whole."""
+
+
+class GyroscopeUnitError(InputError):
+    """Angular rate whose unit another file's acceleration could reveal."""
 
 
 class GravityAloneError(NoMotionError):
@@ -150,12 +162,15 @@ class Chooser:
         self, vector: Vector, added: tuple[int, ...], rate_hz: float
     ) -> Signal | None:
         stated, first = self._stated_unit(vector, "acc"), None
+        range_g = STATED_RANGE_G if stated else NAMED_RANGE_G
+        if (vector.linear and not added) or not (vector.quantity or stated):
+            range_g = STRICT_RANGE_G
         for level in islice(self._levels(vector, added, rate_hz), _BATCHES_TO_FIND_GRAVITY):
             first = first or level
-            unit = stated or level.unit()
+            unit = stated or level.unit(range_g)
             if vector.linear and not added and unit is UNITS["g"] and not stated:
                 continue  # Movement alone can average 1 m/s², but not 10.
-            if unit and (level.is_gravity(unit) or not self._given.gravity_check):
+            if unit and (level.is_gravity(unit, range_g) or not self._given.gravity_check):
                 if not stated:
                     self.guesses.append(
                         f"{self._quote(vector)} are acceleration in {unit.name}: "
@@ -163,7 +178,7 @@ class Chooser:
                     )
                 return self._acc_signal(vector, added, unit)
         if first is None:
-            self.problems.append(f"{self._quote(vector)} hold no samples")
+            self.problems.append(f"{self._quote(vector)} hold no whole sample")
             return None
         if stated and "acc" in self._given.units and first.steady and not vector.linear:
             self.problems.append(
@@ -187,7 +202,7 @@ class Chooser:
         if counts and not stated:
             return self._table.refusal(
                 f"{columns} seem to hold counts of no stated unit; give the scale with "
-                f"{unit_option}, such as {level.size:.0f}/g if that is what gravity measures"
+                f"{unit_option}, such as 256/g or mg; they average {level.size:.0f}"
             )
         if vector.linear or (not level.steady and vector.quantity):
             return GravityRemovedError(
@@ -223,9 +238,10 @@ class Chooser:
         likely = find_unit(self._hints.likely_gyr_unit or "")
         unit = turning.unit() if turning.scale_rad_s else likely or turning.unit()
         if unit is None:
-            raise self._table.refusal(
-                f"the unit of {self._quote(vector)} is not stated, and the movement does not "
-                f"reveal it; give {option('gyr_unit')}: deg/s, rad/s, or counts such as 131/dps"
+            raise (InputError if acc else GyroscopeUnitError)(
+                f"{self._table.name}: the unit of {self._quote(vector)} is not stated, and the "
+                f"movement does not reveal it; give {option('gyr_unit')}: deg/s, rad/s, or counts "
+                "such as 131/dps"
             )
         reason = "the turning of gravity" if turning.scale_rad_s else "their size"
         self.guesses.append(f"{self._quote(vector)} are angular rate in {unit.name}, by {reason}")

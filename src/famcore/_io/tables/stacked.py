@@ -21,7 +21,9 @@ _SIGNALS = {"acc", "gyr", "mag", "gravity"}
 
 def _names_sensors(column: Column) -> bool:
     if _SENSOR_COLUMN.fullmatch(column.name):
-        return column.kind != "empty"
+        names = set(column.cells)
+        measured = column.kind == "number" and not all(map(str.isdecimal, names))
+        return 0 < len(names) <= _MOST_SENSORS and not measured
     values = [words_of(cell) for cell in set(column.cells)] if column.kind == "text" else []
     known = [words for words in values if meanings_of(words) & _SIGNALS or _is_site(words)]
     return 2 * len(known) > len(values)

@@ -89,6 +89,19 @@ class Table:
         pairs = zip(self.columns, names, strict=True)
         return replace(self, columns=tuple(replace(column, name=name) for column, name in pairs))
 
+    def without_first(self, rows: int) -> "Table":
+        """For a table whose wanted columns are all numbers."""
+
+        def batches(wanted: Mapping[int, Kind], damage: Damage) -> Generator[Batch, None, None]:
+            skipped = rows
+            for batch in self.batches(wanted, damage):
+                if batch.rows > skipped:
+                    cells = {index: cells[skipped:] for index, cells in batch.cells.items()}
+                    yield Batch(cells, batch.rows - skipped, batch.fraction_read)
+                skipped = 0
+
+        return replace(self, batches=batches) if rows else self
+
     def read(self, wanted: Mapping[int, Kind]) -> Generator[Batch, None, None]:
         """A look at the data before the pass that counts its faults."""
         return self.batches(wanted, Damage())

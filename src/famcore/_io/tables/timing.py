@@ -1,6 +1,5 @@
-"""Finds which columns hold the time, and in what unit."""
+"""Chooses among the columns that may hold the time, and settles its unit and date."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -14,31 +13,25 @@ from famcore._errors import InputError
 from famcore._io.options import Given, option
 from famcore._io.rates import usual_step
 from famcore._io.tables.clocks import COUNTER_WRAPS, DAY_US, Clock, Term, read_ticks, stamps_us
-from famcore._io.tables.names import meanings_of, split_unit, words_of
-from famcore._io.tables.stamps import Shape, shape_of, to_datetime
+from famcore._io.tables.names import split_unit
+from famcore._io.tables.stamps import Shape, to_datetime
 from famcore._io.tables.table import Batch, Table
-from famcore._io.tables.vectors import counts_up
+from famcore._io.tables.time_columns import (
+    SPREADSHEET_DAY_OF_1970,
+    UNIT_NAMES,
+    Terms,
+    is_counter,
+    shape_in,
+)
 from famcore._io.tables.vendors import Hints
-from famcore._io.units import UNITS, Unit, find_unit, parse_unit
+from famcore._io.units import UNITS, Unit, parse_unit
 
 _LIKELY_RATES_HZ = (0.9, 4_000.0)
 _UNIX_RANGE_S = (9e8, 4.2e9)
 """1998 to 2103."""
-_DAY_NUMBERS_OF_1970 = (25_569, 719_529)
+_DAY_NUMBERS_OF_1970 = (SPREADSHEET_DAY_OF_1970, 719_529)
 """In spreadsheets, and in MATLAB."""
-_PARTS = {
-    "h|hh|hours?": 3600e6,
-    "m|mm|min|minutes?": 60e6,
-    "s|ss|secs?|seconds?": 1e6,
-    "ms|msecs?|millis|milliseconds?": 1e3,
-    "us|usecs?|microseconds?": 1.0,
-    "ns|nsecs?|nanosecs?|nanoseconds?": 1e-3,
-}
 _LONGEST_SHARED_STAMP_S = 1.5
-_SHORT_NAMES = ("t", "ts")
-_UNIT_NAMES = ("s", "ms", "us", "ns")
-
-Terms = tuple[Term, ...]
 
 
 class Timing(NamedTuple):
@@ -48,74 +41,6 @@ class Timing(NamedTuple):
     distinct: bool = True
     """Few rows share a stamp."""
     unit_stated: bool = True
-
-
-def _shape(table: Table, index: int) -> Shape | None:
-    return next(filter(None, map(shape_of, table.columns[index].cells)), None)
-
-
-def find_time_columns(table: Table, given: Given, taken: set[int]) -> list[Terms]:
-    """Every column, or set of columns, that might give the time."""
-    if "time" in given.columns:
-        indices = map(table.find, given.columns["time"])
-        terms = [
-            Term(i, "stamp" if table.columns[i].kind == "stamp" else "number") for i in indices
-        ]
-        if len(terms) > 1 and any(term.kind != "stamp" for term in terms):
-            raise table.refusal("two time columns must hold a date and a time of day")
-        return [tuple(terms)] if terms else []
-    free = [index for index in range(len(table.columns)) if index not in taken]
-    shapes = {i: s for i in free if table.columns[i].kind == "stamp" and (s := _shape(table, i))}
-    dates = [Term(index, "stamp") for index, shape in shapes.items() if not shape.has_time]
-    found: list[Terms] = [
-        (Term(index, "stamp"), *(() if shape.has_date else dates[:1]))
-        for index, shape in shapes.items()
-        if shape.has_time
-    ]
-    numbers = [index for index in free if table.columns[index].kind == "number"]
-    parts = _parts(table, numbers)
-    # A column of milliseconds may follow stamps of whole seconds.
-    fractions = tuple(term for term in parts if term.weight < 1e6)
-    found += [terms + fractions for terms in found if fractions and _is_fraction(table, fractions)]
-    if len(parts) > 1:
-        return [*found, parts]
-    return found + [(Term(index, "number"),) for index in numbers if _may_be_time(table, index)]
-
-
-def _is_fraction(table: Table, terms: Terms) -> bool:
-    cells = [(cell, term.weight) for term in terms for cell in table.columns[term.column].cells]
-    return all(cell.isdecimal() and int(cell) * weight < 1e6 for cell, weight in cells)
-
-
-def _parts(table: Table, numbers: list[int]) -> Terms:
-    """Hours, minutes, seconds and their fractions, each in a column of its own."""
-    last_words = {index: re.split(r"[ ._]", table.names[index].lower())[-1] for index in numbers}
-    parts = {
-        weight: Term(index, "number", weight)
-        for pattern, weight in _PARTS.items()
-        for index in numbers
-        if re.fullmatch(pattern, last_words[index])
-        and (table.names[index].lower() == last_words[index] or "sec" in last_words[index])
-    }
-    fractions = tuple(term for weight, term in parts.items() if weight < 1e6)
-    whole = 1e6 in parts or len(parts) == 1
-    return tuple(parts.values()) if whole and _is_fraction(table, fractions) else ()
-
-
-def is_counter(table: Table, terms: Terms) -> bool:
-    name = table.names[terms[0].column]
-    meanings = meanings_of(words_of(name))
-    return terms[0].kind == "number" and "counter" in meanings and "time" not in meanings
-
-
-def _may_be_time(table: Table, index: int) -> bool:
-    name, _ = split_unit(table.names[index])
-    if not any(table.names):
-        return counts_up(table.columns[index].cells)
-    words, unit = words_of(name), find_unit(name, "time")
-    if meanings_of(words) & {"time", "counter"} or (words and words[0] in _SHORT_NAMES):
-        return True
-    return bool(unit and unit.name in _UNIT_NAMES) or bool(find_unit(_, "time") and index == 0)
 
 
 @dataclass(frozen=True)
@@ -152,7 +77,7 @@ class Timer:
 
     def _by_rate(self, timings: list[Timing]) -> Timing:
         if not (rate_hz := self.stated_rate_hz):
-            cause = "its times are too coarse to place samples" if timings else "it has no times"
+            cause = "its times are too coarse" if timings else "no column holds rising times"
             raise self.table.refusal(
                 f"{cause}, and it states no sample rate; give {option('rate')}, or name the "
                 f"time column with {option('columns')}, as in time=NAME"
@@ -180,19 +105,22 @@ class Timer:
         day_first = self._day_first(terms, guesses)
         with np.errstate(over="ignore", invalid="ignore"):
             ticks = read_ticks(terms, self.head, day_first)
-            ticks = ticks[np.abs(ticks) < 1e20]
-        if not len(ticks):
+            known = np.abs(ticks) < 1e20
+        if not known.any():
             return None
+        filled = np.diff(np.flatnonzero(known))
+        packets = bool(len(filled) and np.median(filled) > 1)
+        ticks = ticks[known][np.cumsum(known)[known.argmax() :] - 1] if packets else ticks[known]
         steps, step = np.diff(ticks), usual_step(ticks)
         counter = is_counter(self.table, terms) and "time" not in self.given.columns
         if np.sum(steps < 0) > max(2 * int(np.sum(steps > 0)), 1) and not counter:
             raise self.table.refusal(
                 f"the times in {self._quote(terms)} run backward; sort the rows, earliest first"
             )
-        if np.sum(steps < 0) > 0.4 * len(steps) and "time" not in self.given.columns:
+        if _wanders(steps):
             return None
         clock = Clock(terms, 1e-6, _first(ticks, step), step=step or 1.0, day_first=day_first)
-        stated = True
+        clock, stated = replace(clock, stamps_packets=packets), True
         if terms[0].kind == "stamp" or len(terms) > 1:
             clock = self._stamped(clock)
         elif counter:
@@ -218,6 +146,8 @@ class Timer:
 
     def _stamped(self, clock: Clock) -> Clock:
         shapes = list(self._shapes(clock.terms))
+        if any(term.origin for term in clock.terms):
+            return replace(clock, start=to_datetime(clock.first, None), on_wall=True)
         if not shapes and clock.first / 1e6 > _UNIX_RANGE_S[0]:
             return replace(clock, start=to_datetime(clock.first, self.hints.zone or UTC))
         if not any(shape.has_date for shape in shapes):
@@ -231,7 +161,7 @@ class Timer:
 
     def _shapes(self, terms: Terms) -> Iterator[Shape]:
         stamps = (term.column for term in terms if term.kind == "stamp")
-        return filter(None, (_shape(self.table, index) for index in stamps))
+        return filter(None, (shape_in(self.table, index) for index in stamps))
 
     def _numbered(self, clock: Clock, guesses: list[str]) -> tuple[Clock, bool]:
         name = self.table.names[clock.terms[0].column]
@@ -252,7 +182,7 @@ class Timer:
         return replace(clock, start=to_datetime(unix_s * 1e6, zone)), stated
 
     def _time_unit(self, clock: Clock) -> Unit:
-        rates_hz = {UNITS[name]: 1 / (UNITS[name].size * clock.step) for name in _UNIT_NAMES}
+        rates_hz = {UNITS[name]: 1 / (UNITS[name].size * clock.step) for name in UNIT_NAMES}
         if _unix_s(clock.first, days := UNITS["days"]):
             rates_hz[days] = 1 / (days.size * clock.step)
         low_hz, high_hz = _LIKELY_RATES_HZ
@@ -297,6 +227,15 @@ class Timer:
             f"dates such as {example!r} have the {'day' if day_first else 'month'} first"
         )
         return day_first
+
+
+def _wanders(steps: Floats) -> bool:
+    """Goes down about as far as up, as a column of intervals does. Wraps count for little."""
+    sizes = np.abs(steps[steps != 0])
+    if not len(sizes):
+        return False
+    most = np.quantile(sizes, 0.9)
+    return bool(np.clip(steps, -most, most).sum() < 0.2 * np.minimum(sizes, most).sum())
 
 
 def _first(ticks: Floats, step: float | None) -> float:

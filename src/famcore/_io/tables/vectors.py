@@ -1,5 +1,6 @@
 """Finds the columns that may hold each sensor's acceleration, angular rate and magnetic field."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -79,6 +80,12 @@ def _named_vectors(table: Table, taken: set[int]) -> list[Vector]:
     for triple in triples:
         if (vector := _vector(table, triple, alone=len(triples) == 1)) is None:
             continue
+        for column in (table.columns[index] for index in triple.columns if vector.quantity):
+            if column.kind == "text" and re.search(r"\d", column.cells[0]):
+                raise table.refusal(
+                    f"{column.name[:60]!r} holds text such as {column.cells[0][:30]!r}; "
+                    "leave only the number in each cell"
+                )
         if triple.repeated:
             raise table.refusal(
                 f"several columns are called {table.quote(triple.columns[0])}; "
@@ -100,6 +107,12 @@ def _quantity(words: tuple[str, ...]) -> str | None:
     return named.pop() if len(named) == 1 else ""
 
 
+def _labelled_quantity(table: Table) -> str:
+    """A file's name may hold any other word by chance."""
+    words = [w for w in words_of(table.label) if MEANING.get(w) not in ("other", "turning")]
+    return _quantity(tuple(words)) or ""
+
+
 def _vector(table: Table, triple: Triple, alone: bool) -> Vector | None:
     words, unit = triple.words, find_unit(triple.unit)
     quantity = _quantity(words)
@@ -114,7 +127,7 @@ def _vector(table: Table, triple: Triple, alone: bool) -> Vector | None:
             quantity = ""
     if not quantity and alone:
         ranked += words_of(table.label)
-        labelled = _quantity(words_of(table.label)) or ""
+        labelled = _labelled_quantity(table)
         if not unit or find_unit(triple.unit, labelled.replace("gravity", "acc") or None):
             quantity = labelled
     if not quantity and unit and unit.quantity != "time":
@@ -162,8 +175,8 @@ def _unnamed_vectors(table: Table, taken: set[int]) -> list[Vector]:
         del numbers[0]
     if len(numbers) < 3:
         return []
-    labelled = _quantity(words_of(table.label)) if len(numbers) == 3 else ""
-    vectors = [Vector(tuple(numbers[:3]), labelled or "", sensor=table.sensor)]
+    labelled = _labelled_quantity(table) if len(numbers) == 3 else ""
+    vectors = [Vector(tuple(numbers[:3]), labelled, sensor=table.sensor)]
     signed = any(cell[0] == "-" for index in numbers[3:6] for cell in table.columns[index].cells)
     if len(numbers) >= 6 and signed:
         vectors.append(Vector(tuple(numbers[3:6]), "gyr", sensor=table.sensor))

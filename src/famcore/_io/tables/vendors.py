@@ -43,6 +43,8 @@ class Hints:
     acc_range_m_s2: float | None = None
     apple_sign: bool | None = False
     """Acceleration is minus specific force, as on iOS. None: only if it is in g."""
+    title_rows: int = 0
+    """Rows of numbers that are not samples."""
     accessory: bool = False
     """A watch, in the export of a phone."""
 
@@ -213,7 +215,7 @@ def _sensor_logger(table: Table, hints: Hints) -> Hints | None:
         name = about.get("recording timezone", "")
         zone = ZoneInfo(name) if "/" in name else None
     apple = about.get("platform", "").lower() == "ios" and about.get("standardisation") != "true"
-    linear = re.search("accelerometer(?!.?uncal)", table.label, re.IGNORECASE)
+    linear = re.match("(?!.*(uncal|total)).*accelerometer", table.label, re.IGNORECASE)
     return Hints(
         device="Sensor Logger",
         names=_rename(table, {"([xyz])": r"linear acceleration \1"}) if linear else (),
@@ -248,6 +250,20 @@ def _core_motion(table: Table, hints: Hints) -> Hints | None:
     return replace(hints, device="iOS app", names=names, units={"gyr": "rad/s"}, apple_sign=True)
 
 
+def _empatica(table: Table, hints: Hints) -> Hints | None:
+    tops = {column.cells[:2] for column in table.columns}
+    top = re.fullmatch(r"(\d{10})\.0+ ([1-9]\d{0,2})\.0+", " ".join(min(tops)))
+    if any(table.names) or len(table.columns) != 3 or len(tops) > 1 or not top:
+        return None
+    return Hints(
+        device="Empatica E4",
+        names=[f"acc {axis} (64/g)" for axis in "xyz"],
+        rate_hz=float(top[2]),
+        start=to_datetime(int(top[1]) * 1e6, UTC),
+        title_rows=2,
+    )
+
+
 def _axivity(table: Table, hints: Hints) -> Hints | None:
     if any(table.names) or not re.fullmatch(r"[\d-]{10} [\d:]{8}\.\d{3}", _first_cell(table)):
         return None
@@ -266,6 +282,7 @@ _VENDORS: tuple[Callable[[Table, Hints], Hints | None], ...] = (
     _sensor_logger,
     _physics_toolbox,
     _core_motion,
+    _empatica,
     _axivity,
 )
 
