@@ -115,7 +115,8 @@ static bool run_scalars(fam_biquad c, const tile *t, bool check) {
 }
 
 #if FAM_HAS_AVX2_PATH
-/* The same over 4 to 9 channels: two vectors, which overlap where they must, and the last channel. */
+/* The same over 4 to 9 channels: two vectors, which overlap where they must, and the last channel.
+ */
 FAM_AVX2 FAM_INLINE bool run_lanes(fam_biquad c, const tile *t, const bool check) {
     const ptrdiff_t at[2] = {0, t->width < 8 ? t->width - 4 : 4}, last = t->width - 1;
     const ptrdiff_t stride = t->stride;

@@ -33,8 +33,8 @@ class ZhangSettings:
     """Of the accelerometer's low-pass filter."""
     median_mean_samples: float = 3.0
     """On each side, at 50 Hz, in the gyroscope's filter."""
-    gyr_weight: float = 0.98
-    """Of the gyroscope in the complementary filter, at 50 Hz. Ours: a time constant of 1 s."""
+    gyr_weight: float = 0.993
+    """Of the gyroscope in the complementary filter, at 50 Hz. Ours: a time constant of 2.8 s."""
     peak_prominence_deg: float = 4.0
     """A chest peak stands this far above its troughs. Ours: less than a slow step gives."""
     still_deviation_deg: float = 2.0

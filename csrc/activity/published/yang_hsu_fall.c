@@ -5,12 +5,15 @@
 /* Upright for a whole event, so that a lurch while down does not count as getting up. */
 #define RECOVERY_BLOCKS (FAM_YANG_HSU_EVENT / FAM_YANG_HSU_BLOCK)
 
+/* Gravity is taken from before each point, since the impact swamps any mean around it. */
+#define GRAVITY_POINTS (FAM_YANG_HSU_HISTORY - FAM_YANG_HSU_EVENT)
+
 /* The point of the largest peak if the last 2.5 s hold at least two, else -1. */
 static int find_impact(const fam_points acc, double limit_m_s2, bool knows_forward) {
     int peaks = 0, impact = -1, sides[2] = {0, 0};
     double largest_m_s2 = 0;
     for (int i = FAM_YANG_HSU_HISTORY - FAM_YANG_HSU_EVENT; i < FAM_YANG_HSU_HISTORY; i++) {
-        const fam_point gravity = fam_points_gravity(acc, i);
+        const fam_point gravity = fam_points_direction(acc, i - GRAVITY_POINTS, i + 1);
         double body[3];
         for (int axis = 0; axis < 3; axis++) {
             body[axis] = acc[i].axes[axis] - FAM_GRAVITY_M_S2 * gravity.axes[axis];
