@@ -98,7 +98,10 @@ void fam_mounting_learn_walking(fam_mounting *self, const fam_history *history, 
     fam_xyz direction = fam_unit(fam_mean_acc(history, middle - 5, middle + 5, (int)segment));
     double agreement = fam_is_known(self->up) ? fam_dot(direction, self->up) : 1;
     if (agreement < COS_OTHER_MOUNTING) {
-        weigh_rival(self, direction);
+        /* A thigh raised straight ahead, by under 80 degrees, is pedalling. */
+        if (segment == FAM_TRUNK || agreement < 0.17 || fam_dot(direction, self->forward) < 0.8) {
+            weigh_rival(self, direction);
+        }
         return;
     }
     self->rival_s = 0;

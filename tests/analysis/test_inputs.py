@@ -68,6 +68,11 @@ def test_acceleration_in_g_is_warned_of():
     assert caught[0].filename == __file__
 
 
+def test_a_weightless_start_is_no_sign_of_the_wrong_unit():
+    acc = np.concatenate([worn()[: 25 * 20] / 9.81, worn()])
+    assert follows_round(famcore.analyze(recordings_of(acc)), 20)
+
+
 def test_progress_rises_to_one():
     shown, given = [], recordings_of(np.concatenate([worn()] * 20))
     entries = [(Sensor(site), recording) for site, recording in given.items()]

@@ -81,6 +81,22 @@ def test_a_night_on_one_side_does_not_turn_a_lone_thigh():
     assert during(timeline, 2000, 2100) <= {"lying", "transition"}
 
 
+def test_a_lone_thigh_that_begins_on_its_side_still_finds_its_front():
+    acc = worn((("lying_left", 20), ("sitting", 40), ("walking", 20)), ("left_thigh",))
+    timeline = famcore.analyze(recordings_of(acc, ["left_thigh"]))
+    assert during(timeline, 0, 18) == {"lying"}
+    assert timeline._provenance.sensors == (Sensor("left_thigh", "+y", "+z"),)
+
+
+def test_a_real_ride_is_not_taken_for_a_walk(recordings):
+    trials = [
+        np.load(recordings / "dsads" / f"p1_{n}.npz") for n in ("cycling", "walking_outdoors")
+    ]
+    sites = ("chest", "right_thigh")
+    acc = np.concatenate([np.stack([t[f"{site}_acc"] for site in sites], 1) for t in trials])
+    assert during(famcore.analyze(recordings_of(acc, sites)), 5, 295) == {"cycling"}
+
+
 def test_a_given_up_that_walking_contradicts_is_warned_of():
     _, warned = analyze_with_warnings(recordings_of(worn(), [Sensor("back", up="-y")]))
     assert "back: the wearer walks with -y not pointing up" in warned

@@ -17,7 +17,7 @@ PLAIN = "subject,site,file\n007,back,a.cwa\n007,right_thigh,b.cwa\nZoë,,c.csv\n
         PLAIN.replace(",", ";").replace("\n", ";\r\n").encode(),
         PLAIN.replace(",", "\t").encode(),
         f"Spring study\n\n{PLAIN}\n,,\n".encode(),
-        b"File, Age, SITE, Subject\na.cwa, 1, Back, 007\nb.cwa,,Right thigh,007\nc.csv,,,Zoe\xcc\x88",
+        b"File, Age,SITE,Subject\na.cwa, 1, Back, 007\nb.cwa,,Right thigh,007\nc.csv,,,Zoe\xcc\x88",
     ],
 )
 def test_any_spelling_gives_the_same_rows(tmp_path, content):

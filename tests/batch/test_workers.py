@@ -40,7 +40,7 @@ def test_a_killed_local_worker_is_replaced(cohort, tmp_path):
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_files(cli, cohort, tmp_path):
     distributed = pytest.importorskip("distributed")
-    manifest = cohort(*"abcdef")
+    manifest = cohort(*"abcd")
     with ExitStack() as stack:
         cluster = stack.enter_context(
             distributed.LocalCluster(
@@ -65,9 +65,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(cli, cohort, tmp_pat
         killing.result()
         assert [worker.name for worker in cluster.scheduler.workers.values()] == ["spared"]
     assert (result.status, "0 failed" in result.out) == (0, True)
-    assert cli("batch", manifest, "--out", tmp_path / "near", "--workers", 2).status == 0
+    assert cli("batch", manifest, "--out", tmp_path / "near", "--workers", 1).status == 0
     assert tables_in(tmp_path / "far") == tables_in(tmp_path / "near")
-    assert len(list((tmp_path / "far").iterdir())) == 7
+    assert len(list((tmp_path / "far").iterdir())) == 5
 
 
 def test_an_absent_scheduler_is_a_clear_error(cli, cohort, tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ import numpy as np
 
 from famcore._analysis.seconds import Flags, Seconds, spans_of
 from famcore._analysis.walks import MOVING_M_S2, Sighting
-from famcore._checks import Floats
+from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._tracker import Mounting
 
 # More than anyone stoops while walking, and less than a quarter turn.
@@ -75,6 +75,20 @@ def guess_wearing(rises: Sequence[Sighting], worn: Flags) -> Wearing | None:
     if not agreeing or len(agreeing) < _RISES_THAT_AGREE * len(rises):
         return None
     return Wearing(0, Mounting(_mean(agreeing), None))
+
+
+def with_usual_forward(sensor: Seconds, worn: Flags, wearing: Wearing) -> Wearing:
+    """For a lone thigh that never sat after a walk. At rest and raised, its front is mostly up."""
+    up = _up(wearing.mounting)
+    poses = sensor.mean[sensor.still & worn].astype(np.float64)
+    level = poses - np.outer(poses @ up, up)
+    raised = level[np.linalg.norm(level, axis=1) > np.abs(poses @ up)]
+    if wearing.mounting.forward is not None or not len(raised):
+        return wearing
+    usual = np.median(raised, axis=0)
+    if (size := np.linalg.norm(usual)) < GRAVITY_M_S2 / 2:
+        return wearing
+    return Wearing(wearing.since, wearing.mounting._replace(forward=usual / size))
 
 
 def _with_forwards(

@@ -43,7 +43,10 @@ def run_analysis(
     QuietTracker(rate_hz, sensors, method, settings)  # refuses bad arguments before the long read
 
     surveys = survey(streams, sensors, rate_hz, lambda fraction: progress(fraction / 2))
-    tracker = QuietTracker(rate_hz, sensors_to_track(surveys), method, settings)
+    units_are_right = all(one.seconds.reads_gravity for one in surveys)
+    tracker = QuietTracker(
+        rate_hz, sensors_to_track(surveys), method, settings, units_are_right=units_are_right
+    )
     second_pass = Pass(streams, [sensor.site for sensor in sensors], rate_hz)
     records = track(tracker, second_pass, surveys, lambda fraction: progress((1 + fraction) / 2))
     if not len(records):

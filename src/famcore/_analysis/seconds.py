@@ -44,6 +44,12 @@ class Seconds:
         change: Singles = np.sqrt(np.einsum("ij,ij->i", steps, steps))
         return change
 
+    @property
+    def reads_gravity(self) -> bool:
+        """Whether most seconds are near 1 g, as they are in the right unit."""
+        near = np.abs(np.linalg.norm(self.mean, axis=1) - GRAVITY_M_S2) < GRAVITY_M_S2 / 2
+        return bool(2 * near.sum() > self.present.sum())
+
     @cached_property
     def still(self) -> Flags:
         measured = self.deviation[self.deviation > _LEAST_NOISE_M_S2]

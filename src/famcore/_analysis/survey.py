@@ -8,7 +8,13 @@ import numpy as np
 from famcore._analysis.calibration import Calibration, calibrate
 from famcore._analysis.clipping import Clipping
 from famcore._analysis.frames import Pass
-from famcore._analysis.mounting import Wearing, find_wearings, guess_wearing, is_same_way
+from famcore._analysis.mounting import (
+    Wearing,
+    find_wearings,
+    guess_wearing,
+    is_same_way,
+    with_usual_forward,
+)
 from famcore._analysis.seconds import Flags, Seconds, join_summaries, summarise
 from famcore._analysis.streams import Stream
 from famcore._analysis.walks import WalkFinder
@@ -16,7 +22,7 @@ from famcore._analysis.wear import find_not_worn
 from famcore._checks import GRAVITY_M_S2
 from famcore._clock import describe_faults
 from famcore._errors import InputError
-from famcore._sensors import Sensor, axis_vector
+from famcore._sensors import TRUNK_SITES, Sensor, axis_vector
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,8 @@ def survey(
         found = find_wearings(seconds, worn, walks.seconds, walks.forwards.get(index, []))
         guess = None if found or given.up else guess_wearing(walks.rises.get(index, []), worn)
         found = [guess] if guess else found
+        if len(found) == 1 and not set(sites) & set(TRUNK_SITES):
+            found = [with_usual_forward(seconds, worn, found[0])]
         wearings = _with_given([_calibrated(w, calibration) for w in found], given)
         surveys.append(
             Survey(
