@@ -39,7 +39,7 @@ class Stamper:
             return None
         elapsed_s = np.cumsum(rows[:, 1]) * (self._true_s / self._stated_s)
         time_s = elapsed_s + np.minimum.accumulate((rows[:, 0] - elapsed_s)[::-1])[::-1]
-        if time_s[0] <= self._given_s:  # the device is faster than it says
+        if time_s[0] < self._given_s + rows[0, 1] / 2:  # the device is faster than it says
             time_s = np.maximum(time_s, np.linspace(self._given_s, time_s[-1], len(rows) + 1)[1:])
         true_s, stated_s = time_s[ready - 1] - self._given_s, rows[:ready, 1].sum()
         if abs(true_s / stated_s - 1) < _MOST_PACE_ERROR:
