@@ -1,6 +1,9 @@
 """Checks for the optional dependencies."""
 
+import shutil
+import sys
 from importlib.util import find_spec
+from pathlib import Path
 
 _MODULES = {
     "report": ("plotly", "jinja2", "xlsxwriter"),
@@ -18,7 +21,16 @@ def has_extra(extra: str) -> bool:
 
 
 def install_hint(extra: str) -> str:
-    return f'pip install "famcore[{extra}]" (in a checkout: pip install ".[{extra}]")'
+    pip = _own_pip()
+    return f'{pip} install "famcore[{extra}]" (in a checkout: {pip} install ".[{extra}]")'
+
+
+def _own_pip() -> str:
+    """After `make demo` nothing is activated, and a bare pip would install somewhere else."""
+    found = shutil.which("pip")
+    if not sys.executable or (found and Path(found).parent == Path(sys.executable).parent):
+        return "pip"
+    return f'"{sys.executable}" -m pip' if " " in sys.executable else f"{sys.executable} -m pip"
 
 
 def require_extra(extra: str, feature: str) -> None:

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from famcore import simulate
-from famcore._extras import _MODULES
+from famcore._extras import _MODULES, install_hint
 from famcore._report import demo
 
 TABLES = {"summary.json", "epochs.csv", "bouts.csv", "events.csv", "trajectory.json"}
@@ -52,3 +52,9 @@ def test_without_extras_it_names_the_command_that_adds_the_reports(tmp_path):
     assert "Fall, stayed down" in done.stdout
     assert 'pip install "famcore[report]"' in done.stdout
     assert {path.name for path in (tmp_path / "famcore-demo").iterdir()} == TABLES | LIMB_TABLES
+
+
+def test_the_command_installs_into_this_environment_though_it_is_not_activated(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr(sys, "executable", "/my work/.venv/bin/python")
+    assert install_hint("report").startswith('"/my work/.venv/bin/python" -m pip install ')

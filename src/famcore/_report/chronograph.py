@@ -70,7 +70,7 @@ class Chronograph(NamedTuple):
 
 def lay_out(overview: Overview) -> Chronograph:
     clock, bouts = overview.clock, overview.bouts
-    title = "Time of day" if clock.known else "Time from the start"
+    title = "Time of day" if clock.known else "Hours:minutes from the start"
     if not len(bouts["start"]):
         return Chronograph([], 0, DAY_S, title)
     by_day = bouts["end"].max() - bouts["start"].min() > _ONE_ROW_S
