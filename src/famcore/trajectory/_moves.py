@@ -17,7 +17,9 @@ _OVERRULING_S = 0.1
 
 # Drift in height is 1 to 3% of the path. The gentlest built ramp is 5%, and stairs are over 30%.
 _LEVEL_SLOPE = 0.03
-_STEEPEST_LEVELLED = 0.045
+# A lever whose direction is 12° wrong adds this much for each metre of its length.
+_LEVER_SLOPE = 0.15
+_STEEPEST_LEVELLED = 1.5
 _NEIGHBOURS = 5
 
 _TURN_SLOWING = 0.25
@@ -72,7 +74,7 @@ def join_pauses(spans: Spans, samples: EvenSamples, limb: Limb) -> Spans:
     return spans_of(~apart) if len(spans) else spans
 
 
-def level(velocity: Floats, ends: Spans) -> None:
+def level(velocity: Floats, ends: Spans, limb: Limb) -> None:
     """Cancels the rise of each move that, like its neighbours, rises no more than drift would."""
     if not len(ends):
         return
@@ -80,7 +82,8 @@ def level(velocity: Floats, ends: Spans) -> None:
     rise, path = (np.cumsum(values)[ends] @ [-1, 1] for values in (velocity[:, 2], speed))
     slopes = rise / np.maximum(path, 1e-9)
     usual = median_filter(np.abs(slopes), _NEIGHBOURS, mode="mirror")
-    flat = (usual < _LEVEL_SLOPE) & (np.abs(slopes) < _STEEPEST_LEVELLED)
+    drift = _LEVEL_SLOPE + _LEVER_SLOPE * limb.lever_m
+    flat = (usual < drift) & (np.abs(slopes) < _STEEPEST_LEVELLED * drift)
     for (first, last), slope in zip(ends[flat].tolist(), slopes[flat].tolist(), strict=True):
         velocity[first + 1 : last + 1, 2] -= slope * speed[first + 1 : last + 1]
 

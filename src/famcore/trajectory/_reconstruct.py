@@ -36,7 +36,7 @@ def reconstruct(
     motion = find_motion(samples, limb)
     travel, unreliable = moves.find_travel(samples, motion, limb)
     if level:
-        moves.level(motion.velocity, moves.widen(travel, samples, motion))
+        moves.level(motion.velocity, moves.widen(travel, samples, motion), limb)
     position = moves.integrate(motion.velocity, samples.rate_hz)
     turn = _facing_travel(position)
     position, velocity = position @ turn, motion.velocity @ turn

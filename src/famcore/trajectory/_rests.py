@@ -12,19 +12,33 @@ _LEG_WEIGHT = 0.5
 _ARM_WEIGHT = 0.3
 # Reaches from any moment of a stride to its stance, but not from one stance to the next.
 _STRIDE_S = 0.9
+# A noisy sensor is never very calm: its noise reaches this many times its calmest moment...
+_NOISE_SPREAD = 2.0
+# ...and may raise the limit of stillness this many times.
+_NOISIEST = 3.0
 
 _STEADY_GYR_RAD_S = 0.03
 _STEADY_ACC_M_S2 = 0.3
 _GYR_NOISE_RAD_S = 0.001
 _BIAS_LASTS_S = 120
 _SWINGING_RAD_S = 1.0
+_STANDING_RAD_S = 0.1
+_UPRIGHT_COSINE = np.cos(np.radians(25))
+# A limb does nothing that matters to a rest faster than this, so what is faster is noise.
+_NOISE_S = 0.03
 
 
 def shank_axis(acc: Floats, gyr: Floats, rate_hz: float) -> Floats:
-    """Up the shank, in sensor axes: where gravity points on average while the leg swings."""
-    swinging = _mean(squares(gyr), 2 * _STRIDE_S, rate_hz) > _SWINGING_RAD_S**2
-    up: Floats = (swinging if swinging.any() else ~swinging).astype(float) @ acc
-    return up / max(float(np.linalg.norm(up)), 1e-9)
+    """Up the shank, in sensor axes: where gravity points as the wearer stands next to a walk.
+
+    Failing that, its mean in the walk, which is off by the shank's mean lean of some 12°.
+    """
+    spin = _mean(squares(gyr), _STRIDE_S, rate_hz)
+    swinging = spin > _SWINGING_RAD_S**2
+    up = _unit((swinging if swinging.any() else ~swinging).astype(float) @ acc)
+    standing = maximum_filter1d(swinging, _samples(4 * _STRIDE_S, rate_hz))
+    standing &= (spin < _STANDING_RAD_S**2) & (acc @ up > _UPRIGHT_COSINE * np.sqrt(squares(acc)))
+    return _unit(standing.astype(float) @ acc) if standing.any() else up
 
 
 def leg_unrest(acc: Floats, gyr: Floats, lever_m: Floats, rate_hz: float, limb: Limb) -> Floats:
@@ -51,8 +65,9 @@ def find_rests(unrest: Floats, rate_hz: float, limb: Limb) -> Mask:
     threshold = np.minimum(
         limb.times_calmest * calmest, limb.share_of_liveliest * maximum_filter1d(unrest, size)
     )
-    spans = spans_of(unrest < np.clip(threshold, limb.still_rad_s, limb.most_unrest_rad_s))
-    convincing = count_in(unrest <= np.maximum(calmest, limb.still_rad_s), spans) > 0
+    still = np.clip(_NOISE_SPREAD * unrest.min(), limb.still_rad_s, _NOISIEST * limb.still_rad_s)
+    spans = spans_of(unrest < np.clip(threshold, still, limb.most_unrest_rad_s))
+    convincing = count_in(unrest <= np.maximum(calmest, still), spans) > 0
     return mask_of(spans[convincing], len(unrest))
 
 
@@ -62,7 +77,7 @@ def resting_gyr(acc: Floats, gyr: Floats, rate_hz: float) -> Floats | None:
     seconds = len(acc) // size
     means, variances = [], []
     for values in (acc, gyr):
-        blocks = values[: seconds * size].reshape(seconds, size, 3)
+        blocks = _denoised(values, rate_hz)[: seconds * size].reshape(seconds, size, 3)
         means.append(np.ones(size) @ blocks / size)
         variances.append(np.einsum("ijk,ijk->i", blocks, blocks) / size - squares(means[-1]))
     steady = (variances[0] < _STEADY_ACC_M_S2**2) & (variances[1] < _STEADY_GYR_RAD_S**2)
@@ -85,6 +100,14 @@ def _samples(seconds: float, rate_hz: float) -> int:
 def _mean(values: Floats, seconds: float, rate_hz: float) -> Floats:
     mean: Floats = uniform_filter1d(values, _samples(seconds, rate_hz), axis=0)
     return mean
+
+
+def _denoised(values: Floats, rate_hz: float) -> Floats:
+    return _mean(values, _NOISE_S, rate_hz) if _NOISE_S * rate_hz >= 2 else values
+
+
+def _unit(vector: Floats) -> Floats:
+    return vector / max(float(np.linalg.norm(vector)), 1e-9)
 
 
 def _root(energy: Floats) -> Floats:
