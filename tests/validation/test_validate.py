@@ -126,6 +126,22 @@ def test_clock_times_pass_midnight_and_a_change_to_summer_time():
     assert famcore.validate(found, labels, times="clock").agreement == 1
 
 
+def test_a_date_column_gives_the_day():
+    found = timeline([("sitting", 86_400), ("lying", 7200)], start=MORNING)
+    diary = {"date": ["4 Mar 2026", "5 Mar 2026"], "start": ["09:10", "10:00"]}
+    diary |= {"duration (min)": ["20", "30"], "activity": ["sitting", "lying"]}
+    confusion = famcore.validate(found, diary).summary()["confusion"]
+    assert (confusion["sitting"]["sitting"], confusion["lying"]["lying"]) == (1200, 1800)
+
+
+def test_a_comma_is_read_as_the_other_times_show():
+    found = timeline([("sitting", 2000)])
+    assert famcore.validate(found, [("0.0", "1,500", "sit")]).summary()["labelled_s"] == 1500
+    assert famcore.validate(found, [("0,0", "2,000", "sit")]).summary()["labelled_s"] == 2
+    with pytest.raises(famcore.InputError, match="decimals or thousands"):
+        famcore.validate(found, [("0", "1,500", "sit")])
+
+
 def test_a_time_that_fits_two_ways_is_refused():
     found = timeline([("sitting", 7200)], start=datetime(2026, 3, 4, 0, 30))
     labels = [("01:00:00", "01:10:00", "sitting")]

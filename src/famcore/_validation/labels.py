@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from famcore._checks import Floats
 from famcore._errors import InputError, warn
 from famcore._validation.names import FALL, Vocabulary, find_columns
 from famcore._validation.rows import WANTED, read_rows
-from famcore._validation.times import as_seconds, to_seconds
+from famcore._validation.times import as_seconds, on_day, to_seconds, with_numbers
 
 # Times typed to the nearest second may overlap by this much.
 _ROUNDING_OVERLAP_S = 1.0
@@ -38,22 +40,32 @@ class LabelTable:
         self, span_s: tuple[float, float], start: datetime | None, times: str | None
     ) -> list[Label]:
         """Labels in order, cut to the recording, with neighbours of one name joined."""
-        roles = ("start", "end") if "end" in self._columns else ("start",)
-        stamps = [self._time(cells, role) for _, cells in self._rows for role in roles]
-        places = [place for place, _ in self._rows for _ in roles]
-        seconds = to_seconds(stamps, places, span_s, start, times).reshape(len(self._rows), -1)
-        starts, ends = seconds[:, 0], seconds[:, -1]
-        if "end" not in self._columns:
-            ends = starts + [as_seconds(self._time(cells, "duration")) for _, cells in self._rows]
+        starts, ends = self._spans(span_s, start, times)
         for index in np.flatnonzero(~(ends >= starts)):
             raise InputError(f"{self._rows[index][0]}: the label must end at or after its start")
         found = zip(starts.tolist(), ends.tolist(), self._names, self._rows, strict=True)
         labels = [(Label(a, b, name), place) for a, b, name, (place, _) in found if name]
         return _cut(_join(sorted(labels)), span_s)
 
-    def _time(self, cells: list[object], role: str) -> object:
-        index, unit_s = self._columns[role]
-        return cells[index] if unit_s == 1 else unit_s * as_seconds(cells[index])
+    def _spans(
+        self, span_s: tuple[float, float], start: datetime | None, times: str | None
+    ) -> tuple[Floats, Floats]:
+        has_end = "end" in self._columns
+        columns = [self._columns[role] for role in ("start", "end" if has_end else "duration")]
+        places = [place for place, _ in self._rows for _ in columns]
+        cells = with_numbers([row[i] for _, row in self._rows for i, _ in columns], places)
+        cells = [
+            unit_s * as_seconds(cell) if unit_s != 1 else cell
+            for cell, (_, unit_s) in zip(cells, cycle(columns))
+        ]
+        stamps, each = (cells, 2) if has_end else (cells[::2], 1)
+        if "date" in self._columns and start is not None and times != "elapsed":
+            days = (row[self._columns["date"][0]] for _, row in self._rows for _ in range(each))
+            stamps = list(map(on_day, days, stamps))
+        seconds = to_seconds(stamps, places[:: 2 // each], span_s, start, times)
+        if not has_end:
+            return seconds, seconds + [as_seconds(cell) for cell in cells[1::2]]
+        return seconds[::2], seconds[1::2]
 
 
 def _translate(cells: list[object], names: Mapping[str, str | None]) -> list[str | None]:

@@ -107,4 +107,6 @@ def find_columns(header: list[object]) -> dict[str, tuple[int, float]] | None:
     activity = next((name for name in _ACTIVITY_COLUMNS if name in words), None)
     if not (activity and "start" in found and len(found) > 1):
         return None
+    if "date" in words:
+        found["date"] = (words.index("date"), 1.0)
     return found | {"activity": (words.index(activity), 1.0)}

@@ -1,6 +1,5 @@
 """The header and rows of a table of labels, from a file or from memory."""
 
-import codecs
 import csv
 import io
 import os
@@ -8,7 +7,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from famcore._errors import InputError
+from famcore._errors import InputError, warn
+from famcore._io.tables.layout import split_cells
+from famcore._io.tables.streams import decode, file_stream, line_chunks
+from famcore._io.tables.table import Damage
 from famcore._validation.names import find_columns
 
 WANTED = "the columns start, end and activity"
@@ -50,15 +52,18 @@ def _table(source: Any) -> tuple[list[object], list[Row]]:
 
 
 def _read_file(path: Path) -> tuple[list[object], list[Row]]:
+    damage = Damage()
     try:
-        text = _decode(path.read_bytes())
+        text = decode(b"".join(chunk for chunk, _ in line_chunks(file_stream(path), damage)))
     except OSError as error:
         raise InputError(f"cannot read the labels in {path}: {error.strerror}") from None
+    for key in damage.wordings:
+        warn(f"{path}: {damage.describe(key)}")
     lines = io.StringIO(text, newline=None).readlines()
     try:
         for above, line in enumerate(lines[:_MOST_LINES_ABOVE_HEADER]):
             for delimiter in ",;\t| ":
-                header: list[object] = [*next(_split([line], delimiter), [])]
+                header: list[object] = [*split_cells(line.rstrip("\n"), delimiter)]
                 if find_columns(header):
                     return header, _rows(lines, above, delimiter, header, path.name)
     except csv.Error as error:
@@ -66,25 +71,15 @@ def _read_file(path: Path) -> tuple[list[object], list[Row]]:
     raise InputError(f"{path} has no header with {WANTED}; save it as CSV with these names on top")
 
 
-def _split(lines: list[str], delimiter: str) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=len(lines) > 1)
-
-
 def _rows(
     lines: list[str], above: int, delimiter: str, header: list[object], name: str
 ) -> list[Row]:
-    reader = _split(lines[above + 1 :], delimiter)
+    """A remark beside a label may run over several lines, which no table of samples does."""
+    reader = csv.reader(lines[above + 1 :], delimiter=delimiter, skipinitialspace=True, strict=True)
     return [
         (f"line {above + 1 + reader.line_num} of {name}", [*cells])
         for cells in reader
-        if "".join(cells).strip(" \t\x1a") and cells != header and not cells[0].startswith("#")
+        if "".join(cells).strip(" \t\x1a")
+        and [cell.strip() for cell in cells] != header
+        and not cells[0].startswith("#")
     ]
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")

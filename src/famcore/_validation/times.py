@@ -2,20 +2,22 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
-from datetime import UTC, date, datetime, time, timedelta
-from functools import partial
+from collections.abc import Iterator
+from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
+import pyarrow as pa
 
 from famcore._checks import Floats
 from famcore._errors import InputError
+from famcore._io.tables.cells import find_marks, is_number, parse_numbers
+from famcore._io.tables.stamps import parse_stamp, shape_of
+from famcore._io.tables.table import Damage
 
 _DAY_S = 86_400
 _EARLIEST_UNIX_S = 1e8
 _MOST_DAYS_TRIED = 400
 _COLONS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?\s*([ap]m)?", re.IGNORECASE)
-_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4}),?[ T]+(.+)")
 
 Reading = tuple[str, Floats]
 
@@ -48,6 +50,31 @@ def to_seconds(
     return _choose(readings, span_s, cells[0])
 
 
+def with_numbers(cells: list[object], places: list[str]) -> list[object]:
+    """The cells, with numbers that are written as text read by the marks that they share."""
+    written = {
+        i: c.strip() for i, c in enumerate(cells) if isinstance(c, str) and is_number(c.strip())
+    }
+    (marks,) = find_marks([tuple(written.values())])
+    for index, text in written.items():
+        if "," in text and not marks.decimal:
+            raise InputError(
+                f"{places[index]}: the comma in {text!r} may mark decimals or thousands; "
+                "write the times with a decimal point and no other mark"
+            )
+    numbers = parse_numbers(pa.array(written.values(), pa.binary()), marks, Damage(), 0).tolist()
+    read = {i: number for i, number in zip(written, numbers, strict=True) if not math.isnan(number)}
+    return [read.get(index, cell) for index, cell in enumerate(cells)]
+
+
+def on_day(day: object, cell: object) -> object:
+    """A time of day joined to the date that a column beside it gives."""
+    text = str(cell).strip()
+    if not _COLONS.fullmatch(text):
+        return cell
+    return f"{day.date() if isinstance(day, datetime) else day} {text}"
+
+
 def as_seconds(cell: object) -> float:
     """A length of time, or NaN."""
     cell = _simplify(cell)
@@ -66,9 +93,9 @@ def _simplify(cell: object) -> object:
         return cell.total_seconds()
     if isinstance(cell, datetime):
         return cell if cell == cell else None
-    text = str(cell).strip()
+    text = " ".join(str(cell).split())
     try:
-        return float(text.replace(",", "."))
+        return float(text)
     except ValueError:
         return text
 
@@ -76,7 +103,7 @@ def _simplify(cell: object) -> object:
 def _form(cell: object) -> str | None:
     if isinstance(cell, float):
         return "number" if math.isfinite(cell) else None
-    if isinstance(cell, datetime) or _DATE.fullmatch(str(cell)):
+    if isinstance(cell, datetime) or ((shape := shape_of(str(cell))) and shape.has_date):
         return "date"
     return "colons" if _COLONS.fullmatch(str(cell)) else None
 
@@ -148,33 +175,12 @@ def _from_colons(
         yield f"the time of day on {midnight.date()}", np.array([_since(start, m) for m in moments])
 
 
-def _parse_date(cell: object, day_first: bool) -> datetime:
-    if isinstance(cell, datetime):
-        return cell
-    match = _DATE.fullmatch(str(cell))
-    assert match
-    first, second, third = int(match[1]), int(match[3]), int(match[4])
-    if len(match[1]) == 4:
-        day = date(first, second, third)
-    else:
-        year = third + 2000 if third < 100 else third
-        day = date(year, second, first) if day_first else date(year, first, second)
-    if _COLONS.fullmatch(match[5]):
-        return datetime.combine(day, time()) + _time_of_day(match[5])
-    return datetime.combine(day, time.fromisoformat(match[5].replace(" UTC", "Z").replace(" ", "")))
-
-
 def _from_dates(cells: list[object], start: datetime) -> Iterator[Reading]:
-    parsers: dict[str, Callable[[object], datetime]] = {
-        "day first": partial(_parse_date, day_first=True),
-        "month first": partial(_parse_date, day_first=False),
-    }
-    for name, parse in parsers.items():
-        try:
-            moments = [parse(cell) for cell in cells]
-        except (ValueError, OverflowError):
-            continue
-        yield name, np.array([_since(start, moment) for moment in moments])
+    for name, day_first in (("day first", True), ("month first", False)):
+        parsed = (c if isinstance(c, datetime) else parse_stamp(str(c), day_first) for c in cells)
+        moments = [moment for moment in parsed if moment]
+        if len(moments) == len(cells):
+            yield name, np.array([_since(start, moment) for moment in moments])
 
 
 def _choose(readings: list[Reading], span_s: tuple[float, float], example: object) -> Floats:
