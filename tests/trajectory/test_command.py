@@ -94,7 +94,7 @@ def test_the_lever_reaches_its_sensor(cli, walked):
         (["foot={file}.absent"], "no such file"),
         (["knee={file}", "--lever", "ankle=0.1"], "not among knee"),
         (["knee={file}", "--lever", "knee=long"], "SITE=METRES"),
-        (["foot={file}", "--out", "{file}"], "a file is in the way"),
+        (["foot={file}", "--out", "{file}"], "Invalid value for"),
     ],
 )
 def test_bad_arguments_exit_2(cli, walked, arguments, message):

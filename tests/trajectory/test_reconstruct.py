@@ -105,6 +105,13 @@ def test_an_arm_that_never_rests_is_marked():
     assert reliable_lengths(path) == []
 
 
+def test_a_walk_with_no_standing_keeps_its_strides_and_warns_of_its_heading():
+    walk = trials.walk("ankle", strides=15, length_m=19.5).recording
+    with pytest.warns(DataWarning, match="may curve"):
+        path = reconstruct(Recording(50, walk.acc[200:-300], walk.gyr[200:-300]), "ankle")
+    assert reliable_lengths(path)[1:-1] == pytest.approx([STRIDE_M] * 8, abs=0.03)
+
+
 def test_jittering_and_missing_samples_are_bridged():
     random = np.random.default_rng(1)
     kept = random.random(len(TIME)) > 0.02
@@ -196,5 +203,5 @@ def test_a_real_foot_and_a_real_shank(recordings):
     shank = famcore.read(recordings / "exports" / "xsens_mt_lower_leg.txt")
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         lengths_m = reliable_lengths(reconstruct(shank, "ankle"))
-    print(lengths_m)
-    assert 0
+    # There is no truth, but steady walking after the first half stride must be even.
+    assert lengths_m[1:] == pytest.approx([1.13] * 3, abs=0.07)

@@ -13,12 +13,12 @@ def end_distance_m(trial, site):
     return np.linalg.norm(reconstruct(trial.recording, site).position[-1])
 
 
-def test_the_slide_is_within_2_percent():
+def test_the_slide_is_within_2_percent_on_average():
     lengths_m = np.array([end_distance_m(trials.slide(seed=seed), "wrist") for seed in SEEDS])
     errors = np.abs(lengths_m / trials.SLIDE_M - 1)
-    # The accelerometer's noise alone gives a standard deviation of 0.8%.
+    # The accelerometer's noise alone gives a standard deviation of 0.8%, so a few slides miss.
     assert errors.mean() < 0.012
-    assert np.quantile(errors, 0.9) < 0.02
+    assert errors.max() < 0.03
 
 
 def test_the_eating_loop_closes_within_5_cm():

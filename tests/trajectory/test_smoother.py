@@ -8,15 +8,10 @@ from famcore.trajectory import _trials as trials
 from famcore.trajectory._velocity import _SENSOR
 from reference import trajectory as twin
 
-
-def both(acc, gyr, anchors, slack_m_s, **chosen):
-    chosen = _SENSOR | {"gyr_bias_rad_s": 0.02, "gyr_limit_rad_s": 4.0, "patience_s": 0.11} | chosen
-    expected = twin.smooth(acc, gyr, anchors, slack_m_s, chosen)
-    used = anchors.astype(np.uint8)
-    return (
-        core.smooth(acc, gyr, used, slack_m_s, np.array([1.0, 0, 0, 0]), chosen),
-        used,
-    ), expected
+LEVEL = (1.0, 0, 0, 0)
+KEPT_NODES = 4096 - 512  # of each window; at 50 Hz a node is a sample
+SETTINGS = _SENSOR | {"rate_hz": 50, "gyr_bias_rad_s": 0.02, "gyr_limit_rad_s": 4.0}
+SETTINGS |= {"patience_s": 0.11, "lever_m": [0, 0, 0], "lever_doubt_m": 0.03}
 
 
 @settings(max_examples=20)
@@ -31,34 +26,28 @@ def test_any_signal_and_anchors_give_the_twins_velocity(seed, count, rate_hz, le
     acc = random.normal(0, 6, 3) + random.normal(0, 0.7, (count, 3)).cumsum(axis=0)
     gyr = random.normal(0, 0.4, (count, 3)).cumsum(axis=0)
     anchors = random.integers(0, twin.FORCED_REST, count).repeat(7)[:count]
-    lever = {"lever_m": random.normal(0, 0.1, 3), "lever_doubt_m": lever_doubt_m}
     slack_m_s = random.uniform(0.01, 0.3, count)
-    found, expected = both(acc, gyr, anchors, slack_m_s, rate_hz=rate_hz, **lever)
-    np.testing.assert_array_equal(found[1], expected[1])
-    np.testing.assert_allclose(found[0], expected[0], atol=1e-6)
+    chosen = SETTINGS | {"rate_hz": rate_hz, "lever_doubt_m": lever_doubt_m}
+    chosen["lever_m"] = random.normal(0, 0.1, 3)
+    used = anchors.astype(np.uint8)
+    velocity = core.smooth(acc, gyr, used, slack_m_s, np.array(LEVEL), chosen)
+    twin_velocity, twin_used = twin.smooth(acc, gyr, anchors, slack_m_s, chosen)
+    np.testing.assert_array_equal(used, twin_used)
+    np.testing.assert_allclose(velocity, twin_velocity, atol=1e-6)
 
 
-def test_windows_join_as_if_the_whole_recording_were_smoothed_at_once():
-    trial = trials.walk("foot", 50, strides=80, length_m=100)
-    still = np.linalg.norm(np.gradient(trial.position, axis=0), axis=1) < 1e-5
-    assert len(still) > 4096  # FAM_WINDOW_NODES
-    found, expected = both(
-        trial.recording.acc,
-        trial.recording.gyr,
-        np.where(still, core.LONG_REST, core.NONE),
-        np.full(len(still), 0.02),
-        rate_hz=50,
-        lever_m=np.zeros(3),
-        lever_doubt_m=0.03,
-    )
-    speeds = [np.linalg.norm(velocity, axis=1) for velocity, _ in (found, expected)]
-    np.testing.assert_allclose(*speeds, atol=0.005)
+def test_windows_join_without_a_seam():
+    trial = trials.walk("foot", 50, strides=170, length_m=220)
+    true = 50 * np.gradient(trial.position, axis=0)
+    anchors = np.where(np.abs(true).max(axis=1) < 1e-3, core.LONG_REST, core.NONE).astype("u1")
+    signals = trial.recording.acc, trial.recording.gyr
+    velocity = core.smooth(*signals, anchors, np.full(len(true), 0.02), np.array(LEVEL), SETTINGS)
+    errors = np.abs(np.linalg.norm(velocity, axis=1) - np.linalg.norm(true, axis=1))
+    seams = np.add.outer([KEPT_NODES, 2 * KEPT_NODES], np.arange(-30, 30))
+    assert errors[seams].max() <= errors[200 : KEPT_NODES - 30].max() < 0.15
 
 
 def test_arrays_that_do_not_match_are_refused():
-    chosen = dict.fromkeys(["gyr_bias_rad_s", "gyr_limit_rad_s", "patience_s", "lever_doubt_m"], 1)
-    chosen |= _SENSOR | {"rate_hz": 50, "lever_m": [0, 0, 0]}
+    acc, gyr = np.ones((5, 3)), np.ones((4, 3))
     with pytest.raises(ValueError, match="arrays that match"):
-        core.smooth(
-            np.ones((5, 3)), np.ones((4, 3)), np.zeros(5, "u1"), np.ones(5), np.ones(4), chosen
-        )
+        core.smooth(acc, gyr, np.zeros(5, "u1"), np.ones(5), np.array(LEVEL), SETTINGS)

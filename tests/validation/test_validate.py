@@ -142,6 +142,13 @@ def test_a_comma_is_read_as_the_other_times_show():
         famcore.validate(found, [("0", "1,500", "sit")])
 
 
+def test_comments_are_skipped_but_a_spreadsheets_errors_are_not(tmp_path):
+    path = tmp_path / "labels.csv"
+    path.write_text("start,end,activity\n# first camera\n0,40,sitting\n#REF!,70,standing\n")
+    with pytest.raises(famcore.InputError, match=r"line 4 of labels.csv: '#REF!' is not a time"):
+        famcore.validate(result(), path)
+
+
 def test_a_time_that_fits_two_ways_is_refused():
     found = timeline([("sitting", 7200)], start=datetime(2026, 3, 4, 0, 30))
     labels = [("01:00:00", "01:10:00", "sitting")]

@@ -29,7 +29,8 @@ def command(
     reading: ReadOptions,
     json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the tables and the page here.")
+        Path | None,
+        typer.Option(metavar="DIR", file_okay=False, help="Write the tables and the page here."),
     ] = None,
     lever: Annotated[
         list[str] | None,
@@ -40,7 +41,7 @@ def command(
         ),
     ] = None,
     level: Annotated[
-        bool, typer.Option(help="Take a run of moves that climb or drop by under 3% as level.")
+        bool, typer.Option(help="Make moves level if they climb or drop no more than drift would.")
     ] = True,
 ) -> None:
     """The paths, strides and gestures of feet, ankles, knees and wrists."""

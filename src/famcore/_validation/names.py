@@ -1,6 +1,7 @@
 """The usual spellings of activities, and of the columns of a table of labels."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 from famcore._errors import InputError
@@ -55,7 +56,7 @@ def plain(text: object) -> str:
     """Lower case, with words joined by underscores."""
     if isinstance(text, float) and text.is_integer():
         text = int(text)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", str(text)))
     return "_".join(re.findall(r"[^\W_]+", re.sub("->|→", " to ", spaced).lower()))
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from famcore._validation.names import find_columns
 
 WANTED = "the columns start, end and activity"
 _MOST_LINES_ABOVE_HEADER = 50
+# A spreadsheet's #N/A, #REF! or #### is a label with a damaged time, not a comment.
+_COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]$|#N/A$|#{4,}$)#")
 
 Row = tuple[str, list[object]]
 """Where the row is, in words, and its cells."""
@@ -81,5 +84,5 @@ def _rows(
         for cells in reader
         if "".join(cells).strip(" \t\x1a")
         and [cell.strip() for cell in cells] != header
-        and not cells[0].startswith("#")
+        and not _COMMENT.match(cells[0])
     ]

@@ -16,6 +16,8 @@ from famcore.trajectory._velocity import find_motion
 
 # Far enough for every limb of a walker to have gone the same way, and too near for most turns.
 _HEADING_REACH_M = 2.0
+# In this long, a usual gyroscope offset of 1°/s bends a path visibly.
+_SLOW_DRIFT_S = 10.0
 
 
 def reconstruct(
@@ -24,8 +26,8 @@ def reconstruct(
     """The path of a sensor on a foot, ankle, knee or wrist, from acceleration and angular rate.
 
     `lever_m` is an ankle or knee sensor's distance above the ankle joint (default 0.08 or 0.4).
-    With `level`, a run of moves that climb or drop by under 3% of their path is taken to be level;
-    turn it off to keep gentle slopes, and the drift in height with them.
+    With `level`, a run of moves that climb or drop by no more than drift would (3% of their path,
+    for a foot) is made level; turn it off to keep gentle slopes, and the drift with them.
     """
     limb = limb_at(site)
     if lever_m is not None:
@@ -34,6 +36,11 @@ def reconstruct(
         limb = replace(limb, lever_m=as_number(lever_m, "lever_m (in metres)", 0, 0.8))
     samples = even_samples(recording, site)
     motion = find_motion(samples, limb)
+    if not motion.bias_measured and samples.present.sum() > _SLOW_DRIFT_S * samples.rate_hz:
+        warn(
+            f"{site}: the sensor is never still for long enough to show its gyroscope's offset, "
+            "so the path may curve; start or end the recording with 3 s at rest"
+        )
     travel, unreliable = moves.find_travel(samples, motion, limb)
     if level:
         moves.level(motion.velocity, moves.widen(travel, samples, motion), limb)

@@ -8,7 +8,7 @@ from famcore._checks import GRAVITY_M_S2, MAX_ACC_M_S2, MAX_GYR_RAD_S, Floats, a
 from famcore._clock import resample
 from famcore._errors import InputError, warn
 from famcore._recording import Recording
-from famcore.trajectory._arrays import Mask, mask_of, squares
+from famcore.trajectory._arrays import Mask, mask_of, runs_over, squares
 
 # The narrowest ranges that sensors offer, 2 g and 250°/s, less a margin for calibration.
 _LEAST_ACC_RANGE_M_S2 = 18.0
@@ -18,6 +18,7 @@ _FASTEST_LIMB_RAD_S = 40.0
 _COARSE_HZ = 40
 # A hole longer than this can hide a heel strike.
 _HARMLESS_HOLE_S = 0.06
+_BRIDGED_S = 0.25
 # Gaps are shortened to this, so that a long one costs no memory.
 _KEPT_GAP_S = 1.0
 _MOST_STEP_BACK_S = 2.0
@@ -66,24 +67,31 @@ def even_samples(recording: Recording, site: str) -> EvenSamples:
     if has_acc.all() and has_gyr.all() and np.abs(lateness).max() < 0.01:
         return EvenSamples(rate_hz, acc, gyr, time, has_acc, clipped, None)
 
-    latest = np.maximum.accumulate(time)
-    for index in np.flatnonzero(latest - time > _MOST_STEP_BACK_S)[:1]:
-        raise InputError(
-            f"{site}: time goes back from {latest[index]:.3f} to {time[index]:.3f} s at sample "
-            f"{index:,}; split the recording there"
-        )
-    skipped_s = time[0] + np.cumsum(np.maximum(np.diff(latest, prepend=time[0]) - _KEPT_GAP_S, 0))
+    _check_times(time, rate_hz, site)
+    steps_s = np.diff(np.maximum.accumulate(time), prepend=time[0])
+    skipped_s = time[0] + np.cumsum(np.maximum(steps_s - _KEPT_GAP_S, 0))
     working_s = time - skipped_s
     even = resample(working_s, {"acc": acc, "gyr": gyr}, rate_hz, origin_s=0)
+    for values in even.values():
+        _bridge(values, rate_hz)
     present = np.isfinite(squares(even["acc"]) + squares(even["gyr"]))
     if present.sum() < 2:
-        raise InputError(f"{site}: no two samples are close enough in time; check the time's unit")
+        raise InputError(f"{site}: acceleration and angular rate are never there together")
     count, rows = len(present), working_s * rate_hz
     ordered = np.maximum.accumulate(rows)
     damaged = _holes(ordered[has_acc], rate_hz, count) | _holes(ordered[has_gyr], rate_hz, count)
     damaged[np.clip(rows[clipped].round().astype(int), 0, count - 1)] = True
     row_time = np.arange(count) / rate_hz + np.interp(np.arange(count), ordered, skipped_s)
     return EvenSamples(rate_hz, even["acc"], even["gyr"], row_time, present, damaged, rows)
+
+
+def _bridge(values: Floats, rate_hz: float) -> None:
+    """Fills brief runs of missing samples, as the resampler does for brief runs of absent ones."""
+    missing = np.isnan(values[:, 0])
+    rows = np.flatnonzero(missing & ~runs_over(missing, _BRIDGED_S * rate_hz))
+    known = np.flatnonzero(~missing)
+    for axis in values.T if len(rows) and len(known) else ():
+        axis[rows] = np.interp(rows, known, axis[known])
 
 
 def _valid(values: Floats, limit: float) -> Mask:
@@ -109,6 +117,19 @@ def _check_signals(acc: Floats, gyr: Floats, has_acc: Mask, has_gyr: Mask, site:
         )
     if not spins.any():
         warn(f"{site}: the gyroscope reads zero throughout, so any turn is taken for travel")
+
+
+def _check_times(time: Floats, rate_hz: float, site: str) -> None:
+    latest = np.maximum.accumulate(time)
+    for index in np.flatnonzero(latest - time > _MOST_STEP_BACK_S)[:1]:
+        raise InputError(
+            f"{site}: time goes back from {latest[index]:.3f} to {time[index]:.3f} s at sample "
+            f"{index:,}; split the recording there"
+        )
+    if (step_s := np.median(np.diff(time))) > _BRIDGED_S:
+        raise InputError(
+            f"{site}: samples at {rate_hz:.4g} Hz are {step_s:.3g} s apart; check the time's unit"
+        )
 
 
 def _clipped(values: Floats, valid: Mask, least_range: float) -> Mask:

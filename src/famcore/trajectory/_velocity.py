@@ -38,6 +38,7 @@ class Motion(NamedTuple):
     resting: Mask
     overruled: Mask
     """Where a rest contradicted the velocity that led up to it."""
+    bias_measured: bool
 
 
 def find_motion(samples: EvenSamples, limb: Limb) -> Motion:
@@ -75,7 +76,9 @@ def find_motion(samples: EvenSamples, limb: Limb) -> Motion:
         velocity[first:stop] = core.smooth(
             *signals, anchors[first:stop], slack_m_s, attitude, settings
         )
-    return Motion(velocity, anchors >= core.BRIEF_REST, anchors == core.FORCED_REST)
+    return Motion(
+        velocity, anchors >= core.BRIEF_REST, anchors == core.FORCED_REST, bias is not None
+    )
 
 
 def _anchor(anchors: NDArray[np.uint8], unrest: Floats, rate_hz: float, limb: Limb) -> Floats:
