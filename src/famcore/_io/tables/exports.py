@@ -17,24 +17,26 @@ Failure = tuple[Table, InputError]
 
 
 def _open_each(tables: Sequence[Table], given: Given) -> tuple[list[Opened], list[Failure]]:
-    opened, failures = [], []
+    opened: list[Opened] = []
+    failures: list[Failure] = []
     for table in tables:
         try:
             opened.append(open_table(table, given))
         except InputError as error:
             failures.append((table, error))
     linear, gravity = (
-        [failure for failure in failures if isinstance(failure[1], kind)]
+        [pair for pair in failures if isinstance(pair[1], kind)]
         for kind in (GravityRemovedError, GravityAloneError)
     )
     if len(linear) == len(gravity) == 1:
         opened.append(open_with_gravity(linear[0][0], gravity[0][0], given))
-        failures = [failure for failure in failures if failure not in (*linear, *gravity)]
-    for table, error in list(failures):
+        failures = [pair for pair in failures if pair not in (*linear, *gravity)]
+    for table, failure in list(failures):
         sources = [source for source, _ in sorted(opened, key=lambda one: one.rank)]
-        if isinstance(error, GyroscopeUnitError) and (one := open_gyroscope(table, sources, given)):
+        unitless = isinstance(failure, GyroscopeUnitError)
+        if unitless and (one := open_gyroscope(table, sources, given)):
             opened.append(one)
-            failures.remove((table, error))
+            failures.remove((table, failure))
     return opened, failures
 
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from famcore._io.units import find_unit
+from famcore._sensors import LIMB_PARTS
 
 _MEANINGS = {
     "acc": "acc accl accel accels acce acceleration accelerations accelerometer accelero "
@@ -44,6 +45,7 @@ _MEANINGS = {
     "counter": "counter packet sample samples index idx frame seq sequence count",
 }
 MEANING = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
+_LIMBS = ("thigh", *LIMB_PARTS)
 _LONGEST_NAME = 120
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]\s*$")
 _AXES: tuple[str, ...] = ("x", "y", "z")
@@ -81,8 +83,8 @@ def words_of(text: str) -> tuple[str, ...]:
     words: list[str] = []
     for run in re.findall(r"[^\W\d_]+|\d+", re.sub("[\u0300-\u036f]", "", plain)):
         word = run.lower()
-        if word[0] in "lr" and MEANING.get(word[1:]) in ("thigh", "wrist", "knee", "ankle", "foot"):
-            words += [word[0], word[1:]]
+        if word[0] in "lr" and (rest := _segment(word[1:])) and MEANING.get(rest[0]) in _LIMBS:
+            words += [word[0], *rest]
         else:
             parts = [run] if _segment(word) else re.sub("(?<=[a-z])(?=[A-Z])", " ", run).split()
             words += [piece for part in parts for piece in _segment(part.lower()) or [part.lower()]]
@@ -102,7 +104,7 @@ def meanings_of(words: Sequence[str]) -> set[str]:
 def site_of(words: Sequence[str]) -> str | None:
     """A site such as back or left_thigh, or a limb part with no side."""
     meanings = meanings_of(words)
-    for part in ("thigh", "wrist", "knee", "ankle", "foot"):
+    for part in _LIMBS:
         if part in meanings:
             sides = [side for side in ("left", "right") if side in meanings or side[0] in words]
             return f"{sides[0]}_{part}" if len(sides) == 1 else part

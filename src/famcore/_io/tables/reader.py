@@ -72,9 +72,8 @@ def open_table(table: Table, given: Given) -> Opened:
     source = _source(table, lanes, hints, timer.stated_rate_hz)
     guesses = [guess for timing in timings.values() for guess in timing.guesses] + chooser.guesses
     source.guesses += dict.fromkeys(guesses)
-    source.problems += dict.fromkeys(
-        chooser.problems + _unused_columns(table, vectors, wanted, given)
-    )
+    unused = _unused_columns(table, vectors, wanted, given)
+    source.problems += dict.fromkeys(chooser.problems + unused)
     rank = min(signal.vector.rank for lane in lanes for signal in lane.signals)
     return Opened(source, rank + _ACCESSORY_RANK * hints.accessory)
 

@@ -68,7 +68,7 @@ def _given_columns(table: Table, indices: list[int]) -> list[Terms]:
 def _numbered_date(table: Table, numbers: list[int]) -> Terms:
     """A year, a month and a day, or a spreadsheet's day number."""
     named = {table.names[index].lower(): index for index in numbers}
-    first = {name: table.columns[index].cells[0] for name, index in named.items()}
+    first = {name: "".join(table.columns[index].cells[:1]) for name, index in named.items()}
     if named.keys() >= _DATE_PARTS.keys() and re.fullmatch(r"\d{4}", first["year"]):
         return tuple(Term(named[name], "number", *part) for name, part in _DATE_PARTS.items())
     if re.fullmatch(r"[3-6]\d{4}", first.get("date", "")):

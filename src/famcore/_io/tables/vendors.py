@@ -186,7 +186,9 @@ def _x_io(table: Table, hints: Hints) -> Hints | None:
 
 def _phyphox(table: Table, hints: Hints) -> Hints | None:
     """Its clock stops while the recording is paused; meta/time.csv has the real times."""
-    if not (_has(table, r"\w+ \(s\)") and re.fullmatch(r"\d[.,]\d{6,}E-?\d+", _first_cell(table))):
+    if not (
+        _has(table, r"\w+ \(s\)") and re.fullmatch(r"\d[.,]\d{6,}E[-+]?\d+", _first_cell(table))
+    ):
         return None
     hints = replace(hints, device="phyphox")
     starts = [row for row in _rows_beside(table, "meta/time.csv") if row[0] == "START"]
