@@ -63,6 +63,15 @@ def test_only_what_changed_is_redone(batch, cohort, tmp_path):
     assert batch(manifest, "--timezone", "UTC").out.startswith("5 analysed, 0 unchanged")
 
 
+def test_an_export_may_be_a_folder(batch, tmp_path):
+    (tmp_path / "export").mkdir()
+    (tmp_path / "m.csv").write_text("subject,site,file\na,back,export")
+    for seconds in (100, 120):
+        write_table(tmp_path / "export" / "Accelerometer.csv", worn()[: 25 * seconds, :1], ["acc"])
+        batch(tmp_path / "m.csv")
+        assert cohort_rows(tmp_path / "out")[0]["duration_s"] == str(seconds)
+
+
 def test_a_moved_cohort_is_not_redone(batch, cohort, tmp_path):
     batch(manifest := cohort("a"))
     (tmp_path / "moved").mkdir()

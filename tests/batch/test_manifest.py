@@ -13,6 +13,7 @@ PLAIN = "subject,site,file\n007,back,a.cwa\n007,right_thigh,b.cwa\nZoë,,c.csv\n
         PLAIN.encode("utf-8-sig"),
         PLAIN.encode("utf-16"),
         PLAIN.encode("cp1252"),
+        "Étude\n".encode("cp1252") + PLAIN.encode(),
         PLAIN.replace("\n", "\r").encode(),
         PLAIN.replace(",", ";").replace("\n", ";\r\n").encode(),
         PLAIN.replace(",", "\t").encode(),

@@ -53,10 +53,11 @@ def _run(job: Job) -> Outcome:
     if job.folder.is_symlink() or job.folder.is_file():
         raise InputError(f"{job.folder} is a link or a file, not the subject's folder; move it")
     for row in job.rows:
-        if not row.file.is_file():
+        if not row.file.exists():
             raise InputError(f"there is no file {row.file}")
     earlier, settings = receipt.load(job.folder), _settings(job)
-    inputs = {str(row.file): receipt.state_of(row.file, earlier) for row in job.rows}
+    files = [file for row in job.rows for file in _files_of(row.file)]
+    inputs = {str(file): receipt.state_of(file, earlier) for file in files}
     if earlier and receipt.still_holds(earlier, settings, inputs, job.folder):
         if inputs != earlier["inputs"]:
             renewed = receipt.make(settings, inputs, earlier["outputs"], earlier["totals"])
@@ -75,6 +76,11 @@ def _run(job: Job) -> Outcome:
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return Outcome(totals)
+
+
+def _files_of(path: Path) -> list[Path]:
+    """An app's export may be a folder."""
+    return sorted(filter(Path.is_file, path.rglob("*") if path.is_dir() else [path]))
 
 
 def _settings(job: Job) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The table that lists each subject's files."""
 
 import csv
-import io
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +28,7 @@ class Row:
 
 def read_manifest(path: Path) -> dict[str, list[Row]]:
     """Each subject's rows, in order. Files are found from the manifest's folder."""
-    lines = io.StringIO(_read_text(path), newline=None).readlines()
+    lines = _read_lines(path)
     above, separator, names = _find_header(lines, path)
     reader = csv.reader(lines[above + 1 :], delimiter=separator, skipinitialspace=True, strict=True)
     subjects: dict[str, list[Row]] = {}
@@ -54,12 +53,14 @@ def read_manifest(path: Path) -> dict[str, list[Row]]:
     return subjects
 
 
-def _read_text(path: Path) -> str:
+def _read_lines(path: Path) -> list[str]:
     if not path.is_file():
         raise InputError(f"there is no manifest at {path}")
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path} is over {_MAX_BYTES >> 20} MB, too large to be a manifest")
-    return decode(b"".join(chunk for chunk, _ in line_chunks(file_stream(path), Damage())))
+    content = b"".join(chunk for chunk, _ in line_chunks(file_stream(path), Damage()))
+    # Line by line, so that one pasted in from another code page garbles no other.
+    return [decode(line) + "\n" for line in content.splitlines()]
 
 
 def _names(cells: list[str]) -> list[str]:
