@@ -93,12 +93,14 @@ cdef class Pages:
     def searching(self):
         return self.scan.searching
 
-    def times(self, const double[:] first_s, const double[:] step_s):
+    def times(self, const double[:] first_s, const double[:] step_s, times=None):
         """Each sample's time, from the first time and the step of each page."""
         if not <size_t>first_s.shape[0] == <size_t>step_s.shape[0] == self.scan.found:
             raise ValueError("every page needs a first time and a step")
-        times = np.empty(self.samples)
+        times = np.empty(self.samples) if times is None else times
         cdef double[::1] out = times
+        if <size_t>out.shape[0] != self.samples:
+            raise ValueError("there must be room for exactly these pages' samples")
         cdef size_t index, row = 0
         with nogil:
             for index in range(self.scan.found):
@@ -115,12 +117,13 @@ cdef class CwaPages(Pages):
             self.scan = fam_cwa_scan(self.bytes_, size, at_end, searching, self.pages)
         self.finish()
 
-    def decode(self, int axes):
-        """Acceleration, then angular rate and magnetic field if there are 6 or 9 axes."""
-        arrays = [np.empty((self.samples, 3)) if axes > least else None for least in (-1, 3, 6)]
+    def decode_into(self, *arrays):
+        """Fills acceleration, then angular rate and magnetic field if they are given."""
+        if not arrays or any(array.shape != (self.samples, 3) for array in arrays):
+            raise ValueError("there must be room for exactly these pages' samples")
         cdef double* acc = first_of(arrays[0])
-        cdef double* gyr = first_of(arrays[1])
-        cdef double* mag = first_of(arrays[2])
+        cdef double* gyr = first_of(arrays[1]) if len(arrays) > 1 else NULL
+        cdef double* mag = first_of(arrays[2]) if len(arrays) > 2 else NULL
         cdef size_t index, at = 0
         with nogil:
             for index in range(self.scan.found):
@@ -129,7 +132,6 @@ cdef class CwaPages(Pages):
                     acc + at, gyr + at if gyr else NULL, mag + at if mag else NULL,
                 )
                 at += 3 * self.pages[index].count
-        return [array for array in arrays if array is not None]
 
 
 cdef class GeneactivPages(Pages):

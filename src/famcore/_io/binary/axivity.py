@@ -1,8 +1,11 @@
 """Axivity AX3 and AX6: .cwa files. Every block describes itself, so the header is not needed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from famcore._checks import GRAVITY_M_S2
+import numpy as np
+
+from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._core.decode import CwaPages
 from famcore._io.binary.content import Content
 from famcore._io.binary.page_clock import PageClock, device_time
@@ -36,11 +39,16 @@ def open_content(content: Content, head: bytes) -> Source:
     opening = PageClock(content.path.name, tolerance_s)
     opening.place(first.table)
 
-    def blocks() -> Iterator[Block]:
+    def new_arrays(rows: int, _: float) -> tuple[Floats, dict[Channel, Floats]]:
+        return np.empty(rows), {channel: np.empty((rows, 3)) for channel in channels}
+
+    def blocks(room: Callable[..., Any] = new_arrays) -> Iterator[Block]:
         clock = PageClock(source.name, tolerance_s)
         for pages, fraction_read in Walk(content, CwaPages, header_bytes, source.note_problem):
-            values = dict(zip(channels, pages.decode(axes), strict=True))
-            yield Block(0, pages.times(*clock.place(pages.table)), values, fraction_read)
+            time_s, values = room(pages.samples, fraction_read)
+            pages.decode_into(*(values[channel] for channel in channels))
+            pages.times(*clock.place(pages.table), time_s)
+            yield Block(0, time_s, values, fraction_read)
         clock.report(source.note_problem)
 
     range_g = 16 >> (first.data[page["offset"] + _AT_RATE_CODE] >> 6)
