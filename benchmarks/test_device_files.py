@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import device_files as files
 
 RATE_HZ = 100
-SAMPLES = 12 * 3600 * RATE_HZ
+SAMPLES = 6 * 3600 * RATE_HZ
 
 
 def write_gt3x(path, acc):

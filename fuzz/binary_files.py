@@ -96,7 +96,7 @@ def case(random: Random, folder: Path) -> None:
     if random.random() < 0.1:
         data = gzip.compress(data, 1, mtime=0)
     path.write_bytes(mutate(data, random, WORDS) if random.random() < 0.5 else data)
-    content.PIECE_BYTES = random.choice((3000, 1 << 19))
+    content.PIECE_BYTES = random.choice((3000, 1 << 20))
     recording = famcore.read(path)
     assert len(recording.time), "a file with no samples must be refused"
     if random.random() < 0.1 and np.ptp([*recording.time, *np.ravel(recording.idle)]) < 3600:

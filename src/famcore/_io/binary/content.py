@@ -15,7 +15,7 @@ from typing import BinaryIO, Literal, NamedTuple
 from famcore._errors import InputError
 from famcore._io.limits import MAX_ARCHIVE_MEMBERS, check_unpacked_size
 
-PIECE_BYTES = 1 << 19
+PIECE_BYTES = 1 << 20
 # What is lost at a fault in compressed data is at most what this much unpacks to.
 _PACKED_PIECE_BYTES = 1 << 14
 _GZIP_MAGIC = b"\x1f\x8b\x08"
