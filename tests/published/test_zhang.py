@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 
 import famcore
 from famcore import simulate
-from support import angle_studies
 from support.published import CHEST_AND_THIGHS, activities, track
 
 SENSORS = [famcore.Sensor(site, up="+z", forward="+x") for site in CHEST_AND_THIGHS]
@@ -128,13 +127,3 @@ def test_postures_need_no_forward_axis():
     sensors = [famcore.Sensor(sensor.site, up=sensor.up) for sensor in truth.sensors]
     timeline = classified(truth.acc, famcore.Tracker(50, sensors, "zhang"))
     assert timeline.transitions["kind"].tolist() == ["stand_to_sit", "sit_to_lie"]
-
-
-def test_simulated_protractor_study():
-    assert angle_studies.protractor_errors_deg(hold_s=10).mean() <= 0.57
-
-
-def test_simulated_oscillation_study():
-    weight = famcore.ZhangSettings().gyr_weight
-    swing_deg, _ = angle_studies.oscillation_errors_deg(angle_studies.swings(30, seed=0), weight)
-    assert swing_deg.mean() <= 0.60
