@@ -1,5 +1,6 @@
 """The files that `--out` writes."""
 
+import io
 import json
 import math
 from pathlib import Path
@@ -19,6 +20,8 @@ from famcore._timeline import Columns, Timeline
 from famcore._version import __version__
 
 _REPORTS = ("report.html", "report.xlsx")
+# Converting a week's epochs all at once would take three times the memory of their text.
+_ROWS_PER_BATCH = 1 << 14
 
 
 def write_results(
@@ -73,13 +76,14 @@ def summary_json(timeline: Timeline) -> str:
 
 def csv_bytes(columns: Columns) -> bytes:
     """No cell holds users' text, so none needs quoting."""
-    sink = pa.BufferOutputStream()
+    sink = io.BytesIO()
     sink.write((",".join(columns) + "\n").encode())
-    table = pa.table({name: _arrow(values) for name, values in columns.items()})
     options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
-    pyarrow.csv.write_csv(table, sink, options)
-    content: bytes = sink.getvalue().to_pybytes()
-    return content
+    for first in range(0, max(map(len, columns.values())), _ROWS_PER_BATCH):
+        rows = slice(first, first + _ROWS_PER_BATCH)
+        table = pa.table({name: _arrow(values[rows]) for name, values in columns.items()})
+        pyarrow.csv.write_csv(table, sink, options)
+    return sink.getvalue()
 
 
 def _arrow(values: NDArray[Any]) -> Any:
