@@ -13,7 +13,7 @@ from famcore._validation.names import EVENT_KINDS
 
 _LIMITS_IN_DEVIATIONS = 1.96
 _TABLES = ("confusion", "activities", "events", "durations", "bout_durations")
-_SUMMARY_FORMAT = 1
+_FORMAT_VERSION = 1
 
 
 class Validation:
@@ -98,7 +98,7 @@ class Validation:
     def summary(self) -> dict[str, Any]:
         """Everything, ready for JSON: each table is keyed by its first column, and NaN is None."""
         result: dict[str, Any] = {
-            "format": _SUMMARY_FORMAT,
+            "format_version": _FORMAT_VERSION,
             "recordings": len(self._tallies),
             "labelled_s": int(self._labelled_s.sum()),
             "agreement": _or_none(self.agreement),

@@ -39,7 +39,7 @@ function boxOf(limbs) {
 /** A foot rises by centimetres over metres of walking, which would not show at one scale. */
 function stretchOf(box) {
   const room = Math.max(sizeOf(box[1]), sizeOf(box[2])) / 4 / sizeOf(box[3]);
-  return [20, 10, 5, 2].find((factor) => factor <= room) ?? 1;
+  return [10, 5, 2].find((factor) => factor <= room) ?? 1;
 }
 
 function stepFor(size, most) {
