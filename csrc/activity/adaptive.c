@@ -134,7 +134,7 @@ void fam_adaptive_method_update(fam_adaptive_method *self, const fam_sampler *sa
     view = view_of(self);
     if (view.worn & FAM_TRUNK_BIT) {
         fam_falls_update(&self->falls, &view, sink);
-        self->doubts |= fam_falls_range_is_narrow(&self->falls) ? FAM_RANGE_LOOKS_NARROW : 0u;
+        self->doubts |= fam_range_is_narrow(&self->falls.range) ? FAM_RANGE_LOOKS_NARROW : 0u;
     }
     for (int each = 0; each < FAM_SLICES_PER_S; each++) {
         int64_t slice = newest * FAM_SLICES_PER_S + each - FAM_POSTURE_LAG_SLICES;

@@ -4,80 +4,21 @@
 
 /* An impact is judged 1.7 to 2.7 s later: the body has come to rest, and 3 s have not passed. */
 #define YOUNGEST_TICKS 42
-#define IMPACT_TICKS 8 /* on either side of the peak */
-#define KNOCK_M_S2 (1.4 * FAM_GRAVITY_M_S2)
-#define HARD_KNOCK_M_S2 (2.5 * FAM_GRAVITY_M_S2)
 #define TURN_DEG 35
+/* A hard fall may end slumped against something, this much less tilted than otherwise. */
+#define SLUMPED_DEG 8
+#define HARD_FACTOR 2
+/* No one bounces like this on the floor: the wearer is running, or has yet to land. */
+#define BOUNCING_M_S2 4
 /* From lying, only a drop counts, such as out of bed: 0.5 m gives 3 m/s. */
 #define DROP_M_S 1.6
-#define DROP_TICKS 12
 #define RISEN_DEG 35
 #define RISEN_S 2
-#define NARROW_RANGE_M_S2 (1.7 * FAM_GRAVITY_M_S2)
+#define LONGEST_DROPOUT_S 10
 
 void fam_falls_init(fam_falls *self, double rate_hz) {
-    /* At 10 Hz, a typical impact is smeared to about four fifths of its size at 20 Hz. */
-    *self = (fam_falls){.rate_share = fam_least(1, 0.6 + rate_hz / 50)};
-}
-
-bool fam_falls_range_is_narrow(const fam_falls *self) {
-    return self->clipped_s > 0 && self->highest_m_s2 < NARROW_RANGE_M_S2;
-}
-
-FAM_INLINE const fam_quad *tick_at(const fam_history *history, int64_t tick) {
-    return &history->trunk_ticks_m_s2[(uint64_t)tick % FAM_KEPT_TICKS];
-}
-
-FAM_INLINE fam_xyz peaks_at(const fam_history *history, int64_t tick) {
-    return fam_axes(&history->trunk_peaks_m_s2[(uint64_t)tick % FAM_KEPT_TICKS]);
-}
-
-/* A clipped axis reads its very highest value several ticks running, which no movement does. */
-static void watch_range(fam_falls *self, const fam_history *history) {
-    float peak_m_s2 = fam_second_at(history, history->seconds - 1)->segments[FAM_TRUNK].peak_m_s2;
-    if (peak_m_s2 > self->highest_m_s2) {
-        self->clipped_s = peak_m_s2 > 1.1f * self->highest_m_s2 ? 0 : self->clipped_s;
-        self->highest_m_s2 = peak_m_s2;
-    }
-    if (self->clipped_s || peak_m_s2 < KNOCK_M_S2 || peak_m_s2 > NARROW_RANGE_M_S2 ||
-        peak_m_s2 < self->highest_m_s2) {
-        return;
-    }
-    int64_t end = history->seconds * FAM_TICKS_PER_S;
-    for (int64_t tick = end - FAM_TICKS_PER_S, running = 0; tick < end; tick++) {
-        fam_xyz peaks = peaks_at(history, tick);
-        running =
-            peaks.x == peak_m_s2 || peaks.y == peak_m_s2 || peaks.z == peak_m_s2 ? running + 1 : 0;
-        self->clipped_s |= running >= 3;
-    }
-}
-
-/* The widest swing of acceleration around a tick. Unlike a peak, it survives clipping and low
- * rates, because it spans the drop and the stop and is averaged over three ticks. */
-static double swing_m_s2(const fam_history *history, int64_t tick) {
-    fam_xyz smooth[2 * IMPACT_TICKS + 1];
-    double widest = 0;
-    for (int i = 0; i <= 2 * IMPACT_TICKS; i++) {
-        smooth[i] = (fam_xyz){0, 0, 0};
-        for (int near = -1; near <= 1; near++) {
-            fam_xyz acc = fam_axes(tick_at(history, tick - IMPACT_TICKS + i + near));
-            smooth[i] = fam_plus(smooth[i], 1.0 / 3, acc);
-        }
-        for (int earlier = 0; earlier < i; earlier++) {
-            widest = fam_greatest(widest, fam_distance(smooth[i], smooth[earlier]));
-        }
-    }
-    return widest;
-}
-
-static double drop_m_s(const fam_history *history, int64_t tick) {
-    double speed_m_s = 0, fastest_m_s = 0;
-    for (int64_t each = tick - DROP_TICKS; each < tick; each++) {
-        double gained_m_s = (FAM_GRAVITY_M_S2 - tick_at(history, each)->w) / FAM_TICKS_PER_S;
-        speed_m_s = fam_greatest(0, speed_m_s + gained_m_s);
-        fastest_m_s = fam_greatest(fastest_m_s, speed_m_s);
-    }
-    return fastest_m_s;
+    /* At 10 Hz, a typical impact is smeared to about two thirds of its size at 20 Hz. */
+    *self = (fam_falls){.rate_share = fam_least(1, 0.3 + 0.035 * rate_hz)};
 }
 
 /* The trunk at its most upright in the seconds before an impact; zero if it was not seen. */
@@ -99,74 +40,113 @@ static fam_xyz trunk_before(const fam_view *view, int64_t tick, fam_xyz after) {
     return best;
 }
 
-/* The hardest knock in the ticks from first up to end, or -1. */
-static int64_t hardest_knock(const fam_history *history, int64_t first, int64_t end) {
-    double hardest = KNOCK_M_S2 * KNOCK_M_S2;
-    int64_t found = -1;
-    for (int64_t tick = first > 0 ? first : 0; tick < end; tick++) {
-        double squared = fam_dot(peaks_at(history, tick), peaks_at(history, tick));
-        if (squared > hardest) {
-            hardest = squared;
-            found = tick;
+/* Where the trunk was last seen since a tick, or zero if too little was seen. */
+static fam_xyz trunk_after(const fam_history *history, int64_t tick) {
+    int64_t last = history->seconds * FAM_SLICES_PER_S - 1;
+    for (; (last - 4) * FAM_TICKS_PER_SLICE > tick; last -= FAM_SLICES_PER_S) {
+        if (fam_slice_at(history, last)->present & FAM_TRUNK_BIT) {
+            return fam_unit(fam_mean_acc(history, last - 4, last, FAM_TRUNK));
         }
     }
-    return found;
+    return (fam_xyz){0, 0, 0};
 }
 
-static bool is_impact(const fam_falls *self, const fam_view *view, int64_t tick) {
-    double share = self->rate_share * (fam_falls_range_is_narrow(self) ? 0.9 : 1);
-    if (fam_length(peaks_at(view->history, tick)) > HARD_KNOCK_M_S2) {
-        share *= 0.75;
-    }
-    return swing_m_s2(view->history, tick) > share * view->settings->impact_m_s2;
+static bool may_be_down(const fam_view *view, fam_xyz after) {
+    return !fam_is_known(after) || !(view->mounted & FAM_TRUNK_BIT) ||
+           fam_inclination_deg(view, FAM_TRUNK, after) >
+               view->settings->fallen_trunk_deg - SLUMPED_DEG;
 }
 
-static bool has_fallen(fam_falls *self, const fam_view *view, int64_t tick) {
-    const fam_history *history = view->history;
-    int64_t newest = history->seconds * FAM_SLICES_PER_S - 1;
-    double fallen_deg = view->settings->fallen_trunk_deg;
-    bool mounted = view->mounted & FAM_TRUNK_BIT;
-    fam_xyz after = fam_unit(fam_mean_acc(history, newest - 3, newest, FAM_TRUNK));
-    if (mounted && fam_inclination_deg(view, FAM_TRUNK, after) < fallen_deg) {
+static bool is_fall(const fam_falls *self, const fam_view *view, fam_knock knock, fam_xyz after) {
+    const fam_adaptive_settings *settings = view->settings;
+    double needed_w_kg =
+        settings->impact_w_kg * self->rate_share * (fam_range_is_narrow(&self->range) ? 0.65 : 1);
+    double down_deg = settings->fallen_trunk_deg -
+                      (knock.power_w_kg > HARD_FACTOR * needed_w_kg ? SLUMPED_DEG : 0);
+    double turn_deg = fam_angle_deg(knock.before, after);
+    if (knock.power_w_kg <= needed_w_kg) {
         return false;
     }
-    fam_xyz before = trunk_before(view, tick, after);
-    bool turned = fam_angle_deg(before, after) > (mounted ? TURN_DEG : fallen_deg);
-    bool was_up =
-        !mounted || fam_inclination_deg(view, FAM_TRUNK, before) < view->settings->lying_trunk_deg;
-    bool toppled = fam_is_known(before) ? turned && was_up : mounted;
-    if (!(toppled || (mounted && drop_m_s(history, tick) > DROP_M_S)) ||
-        !is_impact(self, view, tick)) {
-        return false;
+    if (!(view->mounted & FAM_TRUNK_BIT)) {
+        return turn_deg > down_deg;
     }
-    self->upright = before;
-    return true;
+    bool was_up = fam_inclination_deg(view, FAM_TRUNK, knock.before) < settings->lying_trunk_deg;
+    bool toppled = !fam_is_known(knock.before) || (was_up && turn_deg > TURN_DEG);
+    return fam_inclination_deg(view, FAM_TRUNK, after) > down_deg &&
+           (toppled || knock.drop_m_s > DROP_M_S);
 }
 
 static void report(const fam_falls *self, fam_fall_stage stage, const fam_sink *sink) {
-    fam_emit(sink, (fam_event){.type = FAM_FALL, .code = (int32_t)stage, .time_s = self->impact_s});
+    fam_emit(sink,
+             (fam_event){.type = FAM_FALL, .code = (int32_t)stage, .time_s = self->impact.time_s});
+}
+
+static void judge(fam_falls *self, const fam_view *view, fam_knock knock, fam_xyz after,
+                  const fam_sink *sink) {
+    if (is_fall(self, view, knock, after)) {
+        self->impact = knock;
+        self->state = FAM_WAITING;
+        self->up_s = self->missing_s = 0;
+        report(self, FAM_SUSPECTED, sink);
+    }
+}
+
+static fam_knock measure(const fam_view *view, int64_t tick, int64_t end, fam_xyz after) {
+    const fam_history *history = view->history;
+    /* A trip or the knees may come first; the hardest knock is the impact. */
+    double time_s =
+        fam_tick_time_s(history, (double)fam_hardest_knock(history, tick, end + FAM_TICKS_PER_S));
+    return (fam_knock){.time_s = fam_rounded(fam_greatest(0, time_s), 1000),
+                       .power_w_kg = fam_impact_w_kg(history, tick, after),
+                       .drop_m_s = fam_drop_m_s(history, tick),
+                       .before = trunk_before(view, tick, after)};
+}
+
+/* A radio link often fails just as its sensor hits the floor. */
+static void judge_after_dropout(fam_falls *self, const fam_view *view, const fam_sink *sink) {
+    int64_t seconds = view->history->seconds;
+    fam_xyz after = trunk_after(view->history, (seconds - 1) * FAM_TICKS_PER_S - 1);
+    if (fam_is_known(after)) {
+        if ((double)seconds < self->unjudged.time_s + LONGEST_DROPOUT_S + 2) {
+            judge(self, view, self->unjudged, after, sink);
+        }
+        self->unjudged.power_w_kg = 0;
+    }
 }
 
 static void look_for_impact(fam_falls *self, const fam_view *view, const fam_sink *sink) {
     const fam_history *history = view->history;
     int64_t end = history->seconds * FAM_TICKS_PER_S - YOUNGEST_TICKS;
-    int64_t tick = hardest_knock(history, end - FAM_TICKS_PER_S, end);
-    if (tick < 0 || !has_fallen(self, view, tick)) {
+    if (self->unjudged.power_w_kg > 0) {
+        judge_after_dropout(self, view, sink);
+    }
+    const fam_second *newest = fam_second_at(history, history->seconds - 1);
+    if (newest->segments[FAM_TRUNK].bounce_m_s2 > BOUNCING_M_S2 ||
+        fam_hardest_knock(history, end - FAM_TICKS_PER_S, end) < 0) {
         return;
     }
-    /* A trip or the knees may come first; the hardest knock is the impact. */
-    tick = hardest_knock(history, tick, end + FAM_TICKS_PER_S);
-    self->impact_s = fam_rounded(fam_greatest(0, fam_tick_time_s(history, (double)tick)), 1000);
-    self->state = FAM_WAITING;
-    self->up_s = self->missing_s = 0;
-    report(self, FAM_SUSPECTED, sink);
+    for (int64_t first = end - FAM_TICKS_PER_S; first < end && self->state != FAM_WAITING;
+         first += FAM_TICKS_PER_SLICE) {
+        int64_t tick = fam_hardest_knock(history, first, first + FAM_TICKS_PER_SLICE);
+        fam_xyz after = trunk_after(history, first);
+        if (tick < 0 || !may_be_down(view, after)) {
+            continue;
+        }
+        fam_knock knock = measure(view, tick, end, after);
+        if (fam_is_known(after)) {
+            judge(self, view, knock, after, sink);
+        } else if (knock.power_w_kg > self->unjudged.power_w_kg) {
+            self->unjudged = knock;
+        }
+    }
 }
 
 /* Sitting up on the floor is not getting up, which a thigh can tell. */
 static bool is_up(const fam_falls *self, const fam_view *view, int64_t second) {
     const fam_second *summary = fam_second_at(view->history, second);
     fam_xyz trunk = fam_axes(&summary->segments[FAM_TRUNK].mean_m_s2);
-    fam_xyz up = view->mounted & FAM_TRUNK_BIT ? view->mountings[FAM_TRUNK].up : self->upright;
+    fam_xyz up =
+        view->mounted & FAM_TRUNK_BIT ? view->mountings[FAM_TRUNK].up : self->impact.before;
     fam_pose pose = fam_pose_at(view, second * FAM_SLICES_PER_S + 2, FAM_LYING);
     bool has_thighs = view->mounted & summary->present & FAM_THIGH_BITS;
     return fam_angle_deg(trunk, up) < RISEN_DEG && (!has_thighs || pose.posture == FAM_STANDING);
@@ -187,14 +167,14 @@ static void follow(fam_falls *self, const fam_view *view, const fam_sink *sink) 
         }
         self->state = FAM_WATCHING;
     } else if (self->state == FAM_WAITING && !self->up_s &&
-               (double)(second + 1) >= self->impact_s + confirm_s) {
+               (double)(second + 1) >= self->impact.time_s + confirm_s) {
         report(self, FAM_CONFIRMED, sink);
         self->state = FAM_STILL_DOWN;
     }
 }
 
 void fam_falls_update(fam_falls *self, const fam_view *view, const fam_sink *sink) {
-    watch_range(self, view->history);
+    fam_range_update(&self->range, view->history);
     if (self->state != FAM_WATCHING) {
         follow(self, view, sink);
     }

@@ -9,7 +9,7 @@ _LIMITS = {
     "lying_trunk_deg": (30, 90),
     "rise_m": (0.02, 1),
     "step_m_s2": (0.02, 10),
-    "impact_m_s2": (2, 100),
+    "impact_w_kg": (2, 1000),
     "fallen_trunk_deg": (36, 90),
     "fall_confirm_s": (5, 3600),
     "lean_deg": (5, 180),
@@ -31,8 +31,8 @@ class AdaptiveSettings:
     """The least change in height that a lone trunk sensor takes for rising or sitting down."""
     step_m_s2: float = 0.25
     """The least bounce that can be a step."""
-    impact_m_s2: float = 14
-    """The least swing of acceleration, from drop to stop, that can be a fall."""
+    impact_w_kg: float = 35
+    """The least impact that can be a fall: the speed lost times the shaking around it."""
     fallen_trunk_deg: float = 50
     """A trunk tilted further after an impact is down."""
     fall_confirm_s: float = 20
