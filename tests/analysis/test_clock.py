@@ -8,7 +8,9 @@ import pytest
 
 import famcore
 from famcore import InputError, Recording
+from famcore._analysis.lanes import Lane
 from famcore._analysis.trackers import QuietTracker
+from famcore._io.tables import streams
 from support.wearing import (
     ROUND_S,
     START,
@@ -55,6 +57,24 @@ def test_a_long_gap_costs_only_its_epochs(monkeypatch):
     assert timeline.summary()["seconds"]["no_data"] == 20 * 86_400 - ROUND_S
     assert peak_bytes < 1.1 * timeline._records.nbytes
     assert skipped_s == [300]
+
+
+def test_a_silent_sensor_does_not_make_the_other_pile_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(streams, "CHUNK_BYTES", 1 << 16)
+    acc = np.concatenate([worn()] * 20)
+    acc[len(worn()) : -len(worn()), 1] = np.nan
+    path = write_table(tmp_path / "both.csv", acc)
+    path.write_text(path.read_text().replace("nan", ""))
+    waiting, paste = [], Lane.paste
+
+    def spy(lane, *arguments):
+        waiting.append(sum(len(rows) for _, rows in lane.runs))
+        return paste(lane, *arguments)
+
+    monkeypatch.setattr(Lane, "paste", spy)
+    timeline, _ = analyze_with_warnings(path)
+    assert follows_round(timeline, 19 * ROUND_S)
+    assert max(waiting) < len(acc) / 3
 
 
 def test_an_impossible_span_is_refused():

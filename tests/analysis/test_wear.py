@@ -33,6 +33,15 @@ def test_a_table_is_not_worn(direction, hours, noise):
     assert timeline.summary()["falls"] == 0
 
 
+def test_a_sensor_comes_back_from_the_table_upside_down():
+    day = worn(rate=RATE)[:, 0]
+    acc = np.concatenate([day, still(FLAT, 2 * HOUR, RATE), day * [-1, -1, 1]])
+    timeline, warned = analyze_with_warnings({"back": famcore.Recording(RATE, acc)})
+    assert "another way round at about 2:02:5" in warned
+    assert "lying" not in during(timeline, 2 * HOUR, 2 * HOUR + ROUND_S + 115)
+    assert during(timeline, -30, -12) == {"lying"}
+
+
 def test_a_knock_on_the_table_is_not_wear():
     half, knock = still(FLAT, 1.1 * HOUR, RATE), still(FLAT, 2, RATE, noise=2)
     timeline, _ = between_rounds(half, knock, half[: 600 * RATE])

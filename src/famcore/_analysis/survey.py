@@ -17,7 +17,7 @@ from famcore._analysis.mounting import (
 )
 from famcore._analysis.seconds import Flags, Seconds, join_summaries, summarise
 from famcore._analysis.streams import Stream
-from famcore._analysis.walks import WalkFinder
+from famcore._analysis.walks import WalkFinder, Walks
 from famcore._analysis.wear import find_not_worn
 from famcore._checks import GRAVITY_M_S2
 from famcore._clock import describe_faults
@@ -75,11 +75,7 @@ def survey(
         lanes = [lane for lane in reading.lanes if lane.site == given.site]
         calibration = calibrate(seconds)
         worn = seconds.present & ~off_body
-        found = find_wearings(seconds, worn, walks.seconds, walks.forwards.get(index, []))
-        guess = None if found or given.up else guess_wearing(walks.rises.get(index, []), worn)
-        found = [guess] if guess else found
-        if len(found) == 1 and not set(sites) & set(TRUNK_SITES):
-            found = [with_usual_forward(seconds, worn, found[0])]
+        found, guessed = _find_wearings(sensors, index, seconds, worn, walks)
         wearings = _with_given([_calibrated(w, calibration) for w in found], given)
         surveys.append(
             Survey(
@@ -89,7 +85,7 @@ def survey(
                 off_body=off_body,
                 calibration=calibration,
                 wearings=wearings,
-                guessed=guess is not None,
+                guessed=guessed,
                 contradicted=bool(found) and not wearings,
                 clipped=clipping[given.site].result() if given.site in clipping else None,
                 idle_s=max((lane.idle_s for lane in lanes), default=0.0),
@@ -97,6 +93,19 @@ def survey(
             )
         )
     return surveys
+
+
+def _find_wearings(
+    sensors: Sequence[Sensor], index: int, seconds: Seconds, worn: Flags, walks: Walks
+) -> tuple[list[Wearing], bool]:
+    """Also says whether they are a guess from rises."""
+    found = find_wearings(seconds, worn, walks.seconds, walks.forwards.get(index, []))
+    if not (found or sensors[index].up):
+        guess = guess_wearing(walks.rises.get(index, []), worn)
+        return ([guess], True) if guess else ([], False)
+    if len(found) == 1 and not any(sensor.site in TRUNK_SITES for sensor in sensors):
+        return [with_usual_forward(seconds, worn, found[0])], False
+    return found, False
 
 
 def _calibrated(wearing: Wearing, calibration: Calibration | str) -> Wearing:
