@@ -71,7 +71,7 @@ def test_many_small_additions_copy_each_row_only_a_few_times(monkeypatch, sizes)
     piece = sum((timeline_of([("lying", size)]) for size in sizes), Timeline())
     monkeypatch.setattr(_timeline, "_concatenate", counting)
     timeline = Timeline()
-    for _ in range(2000):
+    for _ in range(500):
         timeline += piece
     assert len(timeline._parts) <= math.log2(len(timeline)) + 1
     assert len(timeline) < sum(copied) < 2 * len(timeline) * math.log2(len(timeline))

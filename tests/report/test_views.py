@@ -66,6 +66,13 @@ def test_what_the_sensors_cannot_tell_is_said():
     assert "100% of the time worn could not be named" in text
 
 
+def test_lying_is_not_zero_where_a_thigh_alone_takes_it_for_sitting():
+    thigh = (Sensor("left_thigh"),)
+    assert Overview(timeline_of(BOUTS[:2], sensors=thigh)).times[-1].value == "not measured"
+    assert Overview(timeline_of(BOUTS, sensors=thigh)).times[-1].value == "1 min 30 s"
+    assert Overview(timeline_of(BOUTS[:2])).times[-1].value == "0 s"
+
+
 def test_a_fidget_does_not_end_a_sit_and_standing_does():
     sit = ("sitting", 1000)
     bouts = [sit, ("unknown_movement", 10), sit, ("standing", 1), sit, ("no_data", 11), sit]

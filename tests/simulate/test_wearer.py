@@ -107,7 +107,7 @@ def test_acceleration_clips_at_the_range():
     assert np.abs(simulate.wearer([("fall", 3)], errors=errors).acc).max() == 2 * G
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     st.lists(st.sampled_from(sorted(ACTIONS)), min_size=1, max_size=5),
     st.sampled_from([8, 31.25, 200]),

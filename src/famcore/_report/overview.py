@@ -84,6 +84,19 @@ class Overview:
     def full_days(self) -> list[dict[str, Any]]:
         return [row for row in self.days.values() if not row["partly_worn"]]
 
+    @property
+    def _lacks_trunk(self) -> bool:
+        return bool(self.provenance.sites) and not set(self.provenance.sites) & set(TRUNK_SITES)
+
+    def measured_s(self, totals: dict[str, Any], name: str) -> int | None:
+        """The time in an activity, or None where a zero would mislead."""
+        postures = (Activity.STANDING, Activity.SITTING, Activity.LYING)
+        blind = totals["unknown_posture_s"] and not any(totals[f"{p}_s"] for p in postures)
+        if not totals["worn_s"] or (blind and name != Activity.WALKING):
+            return None
+        seconds: int = totals[f"{name}_s"]
+        return None if name == Activity.LYING and self._lacks_trunk and not seconds else seconds
+
     def _daily(self, name: str) -> float | None:
         known = [row[name] for row in self.full_days if row[name] is not None]
         return float(np.mean(known)) if known and len(self.days) > 1 else None
@@ -97,7 +110,7 @@ class Overview:
             Figure("Worn", wording.duration(totals["worn_s"]), f"{recorded} of the recording")
         ]
         for name in ("upright", "walking", "sitting", "lying"):
-            seconds, daily_s = measured_s(totals, name), self._daily(f"{name}_s")
+            seconds, daily_s = self.measured_s(totals, name), self._daily(f"{name}_s")
             if seconds is None:
                 figures.append(Figure(name.title(), wording.NOT_MEASURED))
                 continue
@@ -126,8 +139,7 @@ class Overview:
 
     def _fall_detail(self) -> str:
         if self.totals["falls"] is None:
-            no_trunk = not set(self.provenance.sites) & set(TRUNK_SITES)
-            return "needs a sensor on the trunk" if no_trunk else ""
+            return "needs a sensor on the trunk" if self._lacks_trunk else ""
         possible = self.totals["falls_recovered"] + self.totals["falls_unresolved"]
         details = [
             f"and {wording.plural(possible, 'possible fall')}" if possible else "",
@@ -185,7 +197,7 @@ class Overview:
                 "With no thigh sensor, sitting and standing are told apart by the movements "
                 "between them, which is less sure."
             )
-        if sites and not sites & set(TRUNK_SITES):
+        if self._lacks_trunk:
             cautions.append("With no trunk sensor, lying and sitting can be taken for each other.")
         return cautions
 
@@ -193,11 +205,3 @@ class Overview:
 def shares_of(totals: dict[str, Any]) -> list[Share]:
     """The activities that occur, from rest to exertion."""
     return [Share(name, totals[f"{name}_s"]) for name in COLOURS if totals[f"{name}_s"]]
-
-
-def measured_s(totals: dict[str, Any], name: str) -> int | None:
-    """The time in an activity; None if nothing was worn, or no posture could ever be named."""
-    postures = (Activity.STANDING, Activity.SITTING, Activity.LYING)
-    blind = totals["unknown_posture_s"] and not any(totals[f"{posture}_s"] for posture in postures)
-    seconds: int = totals[f"{name}_s"]
-    return None if not totals["worn_s"] or (blind and name != Activity.WALKING) else seconds

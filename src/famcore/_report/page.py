@@ -10,7 +10,7 @@ from typing import Any
 from famcore._extras import require_extra
 from famcore._report import chronograph, patterns, wording
 from famcore._report.clock import HOUR_S
-from famcore._report.overview import Overview, measured_s, shares_of
+from famcore._report.overview import Overview, shares_of
 from famcore._report.palette import COLOURS, FALL_COLOUR, WORDS
 from famcore._timeline import Timeline
 from famcore._version import __version__
@@ -72,7 +72,6 @@ def environment() -> Any:
         VERSION=__version__,
         chronograph=chronograph,
         wording=wording,
-        measured_s=measured_s,
         shares_of=shares_of,
     )
     return jinja

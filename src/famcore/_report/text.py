@@ -4,7 +4,7 @@ import textwrap
 
 from famcore._events import TransitionKind
 from famcore._report import wording
-from famcore._report.overview import Overview, measured_s
+from famcore._report.overview import Overview
 from famcore._report.palette import WORDS
 from famcore._timeline import Timeline
 
@@ -52,7 +52,7 @@ def _days(overview: Overview) -> list[str]:
     names = ("upright", "sitting", "lying")
     lines = [" " * 12 + "".join(f"{name.title():>13}" for name in ("worn", *names, "steps"))]
     for day, row in overview.days.items():
-        cells = [wording.duration(measured_s(row, name)) for name in names]
+        cells = [wording.duration(overview.measured_s(row, name)) for name in names]
         cells = [wording.duration(row["worn_s"]), *cells, wording.count(row["steps"])]
         label = overview.clock.name_day(day) + ("*" if row["partly_worn"] else "")
         lines.append(f"{label:<12}" + "".join(f"{cell:>13}" for cell in cells))
