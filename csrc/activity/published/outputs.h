@@ -4,11 +4,8 @@
 
 #include <math.h>
 
+#include "activity/direction.h"
 #include "activity/events.h"
-
-static inline double fam_published_round(double value, double parts) {
-    return floor(value * parts + 0.5) / parts;
-}
 
 /* With no step frequency and no tilt. */
 static inline fam_event fam_published_epoch(int64_t second, fam_activity activity) {
@@ -20,11 +17,10 @@ static inline fam_event fam_published_epoch(int64_t second, fam_activity activit
 
 static inline fam_event fam_published_transition(fam_transition_kind kind, double start_s,
                                                  double end_s, double peak_lean_deg) {
-    return (fam_event){
-        .type = FAM_TRANSITION,
-        .code = (int32_t)kind,
-        .time_s = fam_published_round(start_s, 1000),
-        .values = {fam_published_round(end_s, 1000), fam_published_round(peak_lean_deg, 100)}};
+    return (fam_event){.type = FAM_TRANSITION,
+                       .code = (int32_t)kind,
+                       .time_s = fam_rounded(start_s, 1000),
+                       .values = {fam_rounded(end_s, 1000), fam_rounded(peak_lean_deg, 100)}};
 }
 
 #endif

@@ -54,6 +54,7 @@ static fam_event merge(const fam_published *self, const fam_event *own, fam_even
     return epoch;
 }
 
+/* An epoch waits until the other side has given the same second. */
 static void pair_up(fam_published *self, const fam_event *epoch, bool is_own,
                     const fam_sink *sink) {
     const int64_t second = is_own ? self->own_epochs++ : self->default_epochs++;
@@ -97,10 +98,11 @@ void fam_published_update(fam_published *self, const fam_body_frame *frame, cons
 }
 
 void fam_published_receive(fam_published *self, const fam_event *event, const fam_sink *sink) {
+    const bool is_replaced =
+        event->type == FAM_TRANSITION || (event->type == FAM_FALL && self->method == FAM_YANG_HSU);
     if (event->type == FAM_EPOCH) {
         pair_up(self, event, false, sink);
-    } else if (event->type == FAM_FALL ? self->method == FAM_ZHANG
-                                       : event->type != FAM_TRANSITION) {
+    } else if (!is_replaced) {
         fam_emit(sink, *event);
     }
 }

@@ -49,8 +49,7 @@ bool fam_yang_hsu_fall_update(fam_yang_hsu_fall *self, const fam_yang_hsu_settin
             return false;
         }
         const double impact_s = block.start_s + (double)impact / FAM_YANG_HSU_POINT_HZ;
-        *self =
-            (fam_yang_hsu_fall){.impact_s = fam_published_round(impact_s, 1000), .is_down = true};
+        *self = (fam_yang_hsu_fall){.impact_s = fam_rounded(impact_s, 1000), .is_down = true};
         report(self, FAM_SUSPECTED, sink);
         return true;
     }

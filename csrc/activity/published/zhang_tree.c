@@ -59,9 +59,9 @@ static fam_activity name_posture(const fam_zhang_tree_settings *limits,
 static void emit_epoch(fam_zhang_tree *self, const fam_zhang_second *second, fam_activity activity,
                        double step_hz, const fam_sink *sink) {
     fam_event epoch = fam_published_epoch(self->decided++, activity);
-    epoch.epoch.step_frequency_hz = fam_published_round(step_hz, 1000);
+    epoch.epoch.step_frequency_hz = fam_rounded(step_hz, 1000);
     for (int segment = 0; segment < FAM_MAX_SENSORS; segment++) {
-        epoch.epoch.tilt_deg[segment] = fam_published_round(second->poses[segment].tilt_deg, 100);
+        epoch.epoch.tilt_deg[segment] = fam_rounded(second->poses[segment].tilt_deg, 100);
     }
     fam_emit(sink, epoch);
 }
