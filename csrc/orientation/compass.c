@@ -20,6 +20,7 @@ static const double HEADING_WALK_RAD = 0.003;
 static const double HEADING_WALK_PER_RAD_S = 0.004;
 static const double FIELD_WALK = 0.001;
 static const double OFFSET_WALK = 3e-4;
+static const double KNOWN_TILT_RAD = 0.15;
 static const double DRIFT_MEMORY_S = 10; /* the sensor axis that is vertical keeps changing */
 
 /* The error of a second's mean field: what any room adds, and more where the strength and dip,
@@ -33,6 +34,7 @@ static const double DISTURBED = 0.15; /* beyond this share of the field, reading
 /* A disturbance stays behind when the wearer moves on. One that does not is the new field, or
    iron that travels with the sensor. */
 static const double MOVING_RAD_S = 0.2;
+static const double LEAST_PATIENCE_S = 3; /* a field is defended for as long as it was seen */
 static const double PATIENCE_S = 20;
 static const double CHANGED_FIELD = 0.3;
 static const double OTHER_SCALE = 3; /* the earth's field varies less than this across the globe */
@@ -57,6 +59,7 @@ void fam_compass_init(fam_compass *self) {
 void fam_compass_start(fam_compass *self, fam_vector field) {
     fam_compass_init(self);
     fam_kalman_forget(&self->kalman, STATES, START);
+    self->is_provisional = true;
     self->per_unit = 1 / sqrt(fam_vector_squared(field));
     self->kalman.state[HEADING] = atan2(field.x, field.y);
     self->kalman.state[NORTH] = self->per_unit * sqrt(field.x * field.x + field.y * field.y);
@@ -167,10 +170,11 @@ static void correct(fam_compass *self, fam_level_report level, fam_kalman_record
 
     if (fmax(self->disturbance, deviation) < fam_square(DISTURBED)) {
         self->disagreed_s = fmax(0, self->disagreed_s - level.duration_s);
+        self->agreed_s += level.duration_s;
     } else if (level.rate_squared > fam_square(MOVING_RAD_S)) {
         self->disagreed_s += level.duration_s;
     }
-    if (self->disagreed_s > PATIENCE_S) {
+    if (self->disagreed_s > fmin(LEAST_PATIENCE_S + self->agreed_s, PATIENCE_S)) {
         accept_change(self, seen.deviation_rad);
     } else if (self->disturbance < fam_square(DISTURBED)) {
         double variance = fam_square(FIELD_NOISE) + level.tilt_variance +
@@ -182,6 +186,15 @@ static void correct(fam_compass *self, fam_level_report level, fam_kalman_record
 
 void fam_compass_correct(fam_compass *self, fam_level_report level, fam_kalman_record *record) {
     if (!fam_compass_has_started(self)) {
+        return;
+    }
+    if (self->is_provisional && self->sums.count > 0) {
+        fam_vector field = fam_vector_scaled(self->sums.field, 1 / self->sums.count);
+        if (fam_has_direction(field)) {
+            fam_compass_start(self, field);
+        }
+        self->is_provisional = level.restarted || level.tilt_variance > fam_square(KNOWN_TILT_RAD);
+        memset(&self->sums, 0, sizeof self->sums);
         return;
     }
     if (level.restarted) {

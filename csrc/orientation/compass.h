@@ -31,7 +31,8 @@ typedef struct {
     fam_compass_sums sums;
     fam_kalman kalman;
     double disturbance; /* the squared share of the field that is unexplained, held at its peak */
-    double disagreed_s;
+    double agreed_s, disagreed_s;
+    bool is_provisional; /* the field was taken before the tilt was known */
 } fam_compass;
 
 void fam_compass_init(fam_compass *self);

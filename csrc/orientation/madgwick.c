@@ -1,14 +1,34 @@
 /* For a direction d in the earth frame that the sensor measures as s, half the published gradient
-   J'f equals q (1 - d.f) + d q s, where f = q* d q - s. That form needs no Jacobian. Both gradients
-   below are scaled by |q|^3, which their normalisation removes.
+   J'f equals q (1 - d.f) + d q s, where f = q* d q - s. That form needs no Jacobian. Powers of |q|
+   stand in for its normalisation, and cancel when the gradient is normalised.
+
+   Each sample waits for the one before, so the sums are ordered to keep that wait short.
 
    The published gradient depends on the choice of earth frame, so the state is kept in the
    paper's north-west-up and only the output is turned to east-north-up. */
 #include "orientation/madgwick.h"
 
+#include "orientation/pair.h"
+
 /* A gradient this small is rounding error, and has no direction to follow. */
 static const double FLAT_SQUARED = 1e-26;
 static const double ROOT_HALF = 0.70710678118654752440;
+
+/* A quaternion as two complex numbers. Multiplying it by k from the left multiplies both by i. */
+typedef struct {
+    fam_pair wz, xy;
+} halves;
+
+typedef struct {
+    halves q;
+    fam_pair norm_squared, inverse_norm; /* the same number in both places */
+} estimate;
+
+typedef struct {
+    const double *acc, *gyr, *mag;
+    fam_pair units; /* one over the lengths of acc and mag */
+    bool is_ordinary;
+} sample;
 
 fam_status fam_madgwick_init(fam_madgwick *self, double rate_hz, double gain_rad_s) {
     if (!(gain_rad_s >= 0 && isfinite(gain_rad_s))) {
@@ -16,93 +36,183 @@ fam_status fam_madgwick_init(fam_madgwick *self, double rate_hz, double gain_rad
     }
     self->gain_rad_s = gain_rad_s;
     self->estimate = (fam_quaternion){ROOT_HALF, 0, 0, -ROOT_HALF};
-    self->inverse_norm = 1;
+    self->norm_squared = self->inverse_norm = 1;
     return fam_pace_init(&self->pace, rate_hz);
 }
 
-FAM_INLINE fam_quaternion up_times(fam_quaternion q) {
-    return (fam_quaternion){-q.z, -q.y, q.x, q.w};
+FAM_INLINE halves plus(halves a, halves b) {
+    return (halves){fam_pair_plus(a.wz, b.wz), fam_pair_plus(a.xy, b.xy)};
 }
 
-FAM_INLINE fam_quaternion north_times(fam_quaternion q) {
-    return (fam_quaternion){-q.x, q.w, -q.z, q.y};
+FAM_INLINE halves minus(halves a, halves b) {
+    return (halves){fam_pair_minus(a.wz, b.wz), fam_pair_minus(a.xy, b.xy)};
 }
 
-FAM_INLINE fam_quaternion gravity_gradient(fam_quaternion q, fam_vector acc) {
-    double upright = q.w * q.w + q.z * q.z, tilted = q.x * q.x + q.y * q.y;
-    double radial = (acc.z + 2) * tilted + acc.z * upright;
-    fam_quaternion pull = up_times(fam_quaternion_times_vector(q, acc));
-    return fam_quaternion_plus(fam_quaternion_scaled(q, radial),
-                               fam_quaternion_scaled(pull, upright + tilted));
+FAM_INLINE halves scaled(halves a, fam_pair factor) {
+    return (halves){fam_pair_times(a.wz, factor), fam_pair_times(a.xy, factor)};
 }
 
-/* The reference field is the measured one, turned about the vertical to point north. */
-FAM_INLINE fam_quaternion field_gradient(fam_quaternion q, double inverse_norm, fam_vector mag) {
-    double norm_squared = fam_quaternion_squared(q), inverse = inverse_norm * inverse_norm;
-    fam_quaternion turned = fam_quaternion_times_vector(q, mag);
-    fam_vector field = fam_vector_scaled(
-        (fam_vector){(turned.x * q.w - turned.w * q.x) + (turned.z * q.y - turned.y * q.z),
-                     (turned.y * q.w - turned.w * q.y) + (turned.x * q.z - turned.z * q.x),
-                     (turned.z * q.w - turned.w * q.z) + (turned.y * q.x - turned.x * q.y)},
-        inverse);
-    double north = sqrt(field.x * field.x + field.y * field.y), up = field.z;
+FAM_INLINE fam_pair dot(halves a, halves b) {
+    return fam_pair_total(fam_pair_plus(fam_pair_times(a.wz, b.wz), fam_pair_times(a.xy, b.xy)));
+}
+
+FAM_INLINE halves k_times(halves q) {
+    return (halves){fam_pair_across(q.wz), fam_pair_across(q.xy)};
+}
+
+/* q (0, v) */
+FAM_INLINE halves times_vector(halves q, const double *v) {
+    halves kq = k_times(q);
+    return (halves){
+        fam_pair_plus(fam_pair_minus(fam_pair_scaled(kq.xy, v[1]), fam_pair_scaled(q.xy, v[0])),
+                      fam_pair_scaled(kq.wz, v[2])),
+        fam_pair_minus(fam_pair_plus(fam_pair_scaled(kq.wz, v[1]), fam_pair_scaled(q.wz, v[0])),
+                       fam_pair_scaled(kq.xy, v[2]))};
+}
+
+/* -(k q v + v.z q), which is the pull of a reading that should point up. */
+FAM_INLINE halves pull_up(halves q, const double *v) {
+    halves kq = k_times(q);
+    return (halves){fam_pair_plus(fam_pair_scaled(q.xy, v[1]), fam_pair_scaled(kq.xy, v[0])),
+                    fam_pair_minus(fam_pair_minus(fam_pair_scaled(q.wz, v[1]),
+                                                  fam_pair_scaled(fam_pair_plus(q.xy, q.xy), v[2])),
+                                   fam_pair_scaled(kq.wz, v[0]))};
+}
+
+/* Minus the gradient for gravity, scaled by |q|^3. unit is one over the length of acc. */
+FAM_INLINE halves gravity_descent(estimate now, const double *acc, double unit) {
+    fam_pair tilted = fam_pair_total(fam_pair_times(now.q.xy, fam_pair_plus(now.q.xy, now.q.xy)));
+    return minus(scaled(pull_up(now.q, acc), fam_pair_scaled(now.norm_squared, unit)),
+                 scaled(now.q, tilted));
+}
+
+/* Adds the field's descent, and scales the sum by |q|^3 again. The reference field d is the
+   measured one, turned about the vertical to point north. */
+FAM_INLINE halves with_field(halves gravity, estimate now, const double *mag, double unit) {
+    halves q = now.q, by_up = pull_up(q, mag);
+    fam_pair norm_squared = now.norm_squared;
+    fam_pair per_field = fam_pair_scaled(fam_pair_times(now.inverse_norm, now.inverse_norm), unit);
+    fam_pair up = fam_pair_times(
+        fam_pair_plus(dot(by_up, q), fam_pair_scaled(norm_squared, mag[2])), per_field);
+    double north_squared = fabs(1 - fam_pair_first(fam_pair_times(up, up)));
+    fam_pair north = fam_pair_root(fam_pair_both(north_squared));
+
+    /* -(i q mag + mag.x q), as i q mag is j times k q mag. */
+    halves lifted = plus(by_up, scaled(q, fam_pair_both(mag[2])));
+    halves by_north = {fam_pair_plus(fam_pair_swapped(lifted.xy), fam_pair_scaled(q.wz, mag[0])),
+                       fam_pair_minus(fam_pair_swapped(lifted.wz), fam_pair_scaled(q.xy, mag[0]))};
+    fam_pair weight = fam_pair_scaled(norm_squared, unit);
+    fam_pair north_weight = fam_pair_times(north, weight);
+    halves sum = plus(gravity, scaled(by_up, fam_pair_times(up, weight)));
+    sum.wz = fam_pair_minus(sum.wz, fam_pair_times(by_north.wz, north_weight));
+    sum.xy = fam_pair_plus(sum.xy, fam_pair_times(by_north.xy, north_weight));
 
     /* d.(q* d q) falls short of 1 by twice the squared part of q's vector that lies across d. */
-    double along = north * q.x + up * q.z;
-    double across = (q.x * q.x + q.y * q.y + q.z * q.z) - along * along;
-    double radial = 2 * across + norm_squared * (north * mag.x + up * mag.z);
-    fam_quaternion pull =
-        fam_quaternion_plus(fam_quaternion_scaled(north_times(turned), north * norm_squared),
-                            fam_quaternion_scaled(up_times(turned), up * norm_squared));
-    return fam_quaternion_plus(fam_quaternion_scaled(q, radial), pull);
+    double sideways =
+        fam_pair_first(north) * fam_pair_second(q.wz) - fam_pair_first(up) * fam_pair_first(q.xy);
+    double across = fam_square(sideways) + fam_square(fam_pair_second(q.xy));
+    return minus(sum, scaled(plus(q, q), fam_pair_both(across)));
 }
 
-FAM_INLINE void step(fam_madgwick *self, fam_reading reading, const double *mag) {
+FAM_INLINE estimate step(estimate now, sample s, bool with_acc, bool with_mag, double step_s,
+                         double gain_rad_s) {
+    halves turn = scaled(times_vector(now.q, s.gyr), fam_pair_both(step_s / 2));
+    halves next = scaled(plus(now.q, turn), now.inverse_norm);
+    if (with_acc) {
+        halves descent = gravity_descent(now, s.acc, fam_pair_first(s.units));
+        if (with_mag) {
+            descent = with_field(descent, now, s.mag, fam_pair_second(s.units));
+        }
+        /* The root and the quotient overlap, where dividing by the root would wait for it. */
+        fam_pair squared = dot(descent, descent);
+        if (fam_pair_first(squared) > FLAT_SQUARED) {
+            fam_pair share = fam_pair_over(fam_pair_both(gain_rad_s * step_s), squared);
+            next = plus(next, scaled(scaled(descent, share), fam_pair_root(squared)));
+        }
+    }
+    fam_pair norm_squared = dot(next, next);
+    if (!(fam_pair_first(norm_squared) > FLAT_SQUARED)) {
+        return now;
+    }
+    return (estimate){next, norm_squared,
+                      fam_pair_over(fam_pair_both(1), fam_pair_root(norm_squared))};
+}
+
+FAM_INLINE estimate load(const fam_madgwick *self) {
     fam_quaternion q = self->estimate;
-    fam_vector half_turn = fam_vector_scaled(reading.gyr, reading.step_s / 2);
-    fam_quaternion next = fam_quaternion_scaled(
-        fam_quaternion_plus(q, fam_quaternion_times_vector(q, half_turn)), self->inverse_norm);
-    if (reading.has_acc) {
-        fam_quaternion gradient = gravity_gradient(q, fam_vector_unit(reading.acc));
-        if (mag) {
-            fam_vector direction = fam_vector_unit(fam_vector_at(mag));
-            gradient =
-                fam_quaternion_plus(gradient, field_gradient(q, self->inverse_norm, direction));
-        }
-        double squared = fam_quaternion_squared(gradient);
-        if (squared > FLAT_SQUARED) {
-            /* The root and the quotient overlap, where dividing by the root would wait for it. */
-            gradient =
-                fam_quaternion_scaled(gradient, -self->gain_rad_s * reading.step_s / squared);
-            next = fam_quaternion_plus(next, fam_quaternion_scaled(gradient, sqrt(squared)));
-        }
-    }
-    double norm_squared = fam_quaternion_squared(next);
-    if (norm_squared > FLAT_SQUARED) {
-        self->estimate = next;
-        self->inverse_norm = sqrt(norm_squared) * (1 / norm_squared);
-    }
+    return (estimate){{fam_pair_of(q.w, q.z), fam_pair_of(q.x, q.y)},
+                      fam_pair_both(self->norm_squared),
+                      fam_pair_both(self->inverse_norm)};
 }
 
-FAM_INLINE fam_quaternion east_north_up(const fam_madgwick *self) {
-    return fam_quaternion_scaled(fam_quaternion_headed(self->estimate, 1, 1),
-                                 ROOT_HALF * self->inverse_norm);
+FAM_INLINE fam_quaternion joined(halves q) {
+    return (fam_quaternion){fam_pair_first(q.wz), fam_pair_first(q.xy), fam_pair_second(q.xy),
+                            fam_pair_second(q.wz)};
+}
+
+FAM_INLINE fam_quaternion east_north_up(estimate now) {
+    halves q = plus(now.q, k_times(now.q));
+    return joined(scaled(q, fam_pair_scaled(now.inverse_norm, ROOT_HALF)));
+}
+
+FAM_INLINE void keep(fam_madgwick *self, estimate now) {
+    self->estimate = joined(now.q);
+    self->norm_squared = fam_pair_first(now.norm_squared);
+    self->inverse_norm = fam_pair_first(now.inverse_norm);
+}
+
+FAM_INLINE sample sample_at(const fam_readings *readings, size_t index, bool with_mag) {
+    sample s = {.acc = readings->acc + 3 * index,
+                .gyr = readings->gyr + 3 * index,
+                .mag = with_mag ? readings->mag + 3 * index : NULL};
+    double acc = fam_vector_squared(fam_vector_at(s.acc));
+    double mag = with_mag ? fam_vector_squared(fam_vector_at(s.mag)) : acc;
+    s.units = fam_pair_over(fam_pair_both(1), fam_pair_root(fam_pair_of(acc, mag)));
+    s.is_ordinary =
+        acc + fam_vector_squared(fam_vector_at(s.gyr)) < fam_square(FAM_MAX_GYR_RAD_S) &&
+        acc > 1e-100 && (!with_mag || (mag > 1e-100 && mag < 1e100));
+    return s;
+}
+
+/* Runs through evenly spaced samples that lack nothing, and returns the index of the next one.
+   Each sample's lengths are found a turn early, while the one before waits for its root. */
+FAM_INLINE size_t run_ordinary(fam_madgwick *self, fam_readings readings, bool with_mag,
+                               size_t index, double *quaternions) {
+    estimate now = load(self);
+    double step_s = self->pace.period_s, gain_rad_s = self->gain_rad_s;
+    sample next = sample_at(&readings, index, with_mag);
+    for (; next.is_ordinary && index + 1 < readings.count; index++) {
+        sample current = next;
+        next = sample_at(&readings, index + 1, with_mag);
+        now = step(now, current, true, with_mag, step_s, gain_rad_s);
+        fam_quaternion_store(east_north_up(now), quaternions + 4 * index);
+    }
+    keep(self, now);
+    return index;
+}
+
+static void run_one(fam_madgwick *self, const fam_readings *readings, size_t index,
+                    double *quaternion) {
+    fam_reading reading = fam_pace_read(&self->pace, readings, index);
+    const double *mag = fam_mag_at(readings, index);
+    if (reading.use == FAM_READING_STEP) {
+        sample s = sample_at(readings, index, mag != NULL);
+        keep(self,
+             step(load(self), s, reading.has_acc, mag != NULL, reading.step_s, self->gain_rad_s));
+    } else if (reading.use == FAM_READING_START) {
+        fam_quaternion q = fam_aligned(east_north_up(load(self)), reading.acc, mag);
+        self->estimate = fam_quaternion_headed(q, ROOT_HALF, -ROOT_HALF);
+        self->norm_squared = self->inverse_norm = 1;
+    }
+    fam_quaternion_store(east_north_up(load(self)), quaternion);
 }
 
 void fam_madgwick_update(fam_madgwick *self, const fam_readings *readings, double *quaternions) {
-    fam_madgwick filter = *self; /* copies cannot alias the output, so they stay in registers */
-    fam_readings input = *readings;
-    for (size_t index = 0; index < input.count; index++) {
-        fam_reading reading = fam_pace_read(&filter.pace, &input, index);
-        const double *mag = fam_mag_at(&input, index);
-        if (reading.use == FAM_READING_STEP) {
-            step(&filter, reading, mag);
-        } else if (reading.use == FAM_READING_START) {
-            fam_quaternion q = fam_aligned(east_north_up(&filter), reading.acc, mag);
-            filter.estimate = fam_quaternion_headed(q, ROOT_HALF, -ROOT_HALF);
-            filter.inverse_norm = 1;
+    for (size_t index = 0; index < readings->count; index++) {
+        if (!readings->step_s && self->pace.waited_s == 0 && index + 1 < readings->count) {
+            index = readings->mag ? run_ordinary(self, *readings, true, index, quaternions)
+                                  : run_ordinary(self, *readings, false, index, quaternions);
         }
-        fam_quaternion_store(east_north_up(&filter), quaternions + 4 * index);
+        run_one(self, readings, index, quaternions + 4 * index);
     }
-    *self = filter;
 }

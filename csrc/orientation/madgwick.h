@@ -10,7 +10,7 @@ typedef struct {
     /* The orientation is estimate * inverse_norm. Left apart, the next sample's gradient need not
        wait for a square root and a division. */
     fam_quaternion estimate;
-    double inverse_norm;
+    double norm_squared, inverse_norm;
 } fam_madgwick;
 
 fam_status fam_madgwick_init(fam_madgwick *self, double rate_hz, double gain_rad_s);

@@ -118,7 +118,7 @@ static void head_interval(fam_compass *compass, const fam_readings *readings,
     }
     const double *state = compass->kalman.state;
     double drift_rad = state[FAM_COMPASS_DRIFT] * interval->level.duration_s;
-    interval->has_heading = fam_compass_has_started(compass);
+    interval->has_heading = fam_compass_has_started(compass) && !compass->is_provisional;
     interval->start = (fam_vector){0, 0, state[FAM_COMPASS_HEADING]};
     interval->end = (fam_vector){0, 0, state[FAM_COMPASS_HEADING] + drift_rad};
     fam_compass_correct(compass, interval->level, &interval->record);
