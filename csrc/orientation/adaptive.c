@@ -1,5 +1,7 @@
 #include "orientation/adaptive.h"
 
+static const double SETTLED_S = 3;
+
 fam_status fam_adaptive_init(fam_adaptive *self, double rate_hz) {
     fam_leveller_init(&self->leveller);
     fam_compass_init(&self->compass);
@@ -42,4 +44,9 @@ void fam_adaptive_update(fam_adaptive *self, const fam_readings *readings, doubl
 
 fam_vector fam_adaptive_gyr_bias(const fam_adaptive *self) {
     return fam_vector_at(self->leveller.kalman.state + FAM_LEVEL_GYR_BIAS);
+}
+
+double fam_adaptive_gravity_m_s2(const fam_adaptive *self) {
+    return self->leveller.age_s > SETTLED_S ? sqrt(fam_vector_squared(self->leveller.usual_force))
+                                            : FAM_GRAVITY_M_S2;
 }

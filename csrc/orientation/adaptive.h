@@ -18,4 +18,7 @@ void fam_adaptive_update(fam_adaptive *self, const fam_readings *readings, doubl
 
 fam_vector fam_adaptive_gyr_bias(const fam_adaptive *self);
 
+/* The size of the mean specific force, once there is a mean; standard gravity until then. */
+double fam_adaptive_gravity_m_s2(const fam_adaptive *self);
+
 #endif

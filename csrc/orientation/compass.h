@@ -5,6 +5,7 @@
 #ifndef FAM_COMPASS_H
 #define FAM_COMPASS_H
 
+#include "orientation/field_fit.h"
 #include "orientation/leveller.h"
 
 /* Where each quantity starts in the Kalman state. Fields are shares of the first one seen. */
@@ -32,6 +33,7 @@ typedef struct {
     fam_kalman kalman;
     double disturbance; /* the squared share of the field that is unexplained, held at its peak */
     double agreed_s, disagreed_s;
+    fam_field_fit rival; /* the readings since they began to disagree */
     bool is_provisional; /* the field was taken before the tilt was known */
 } fam_compass;
 
@@ -42,6 +44,9 @@ void fam_compass_start(fam_compass *self, fam_vector field);
 
 /* Ends the interval. record may be NULL. */
 void fam_compass_correct(fam_compass *self, fam_level_report level, fam_kalman_record *record);
+
+/* The magnetometer's offset as learnt, if that also explains this reading; otherwise zero. */
+fam_vector fam_compass_offset_for(const fam_compass *self, fam_matrix rotation, fam_vector mag);
 
 FAM_INLINE bool fam_compass_has_started(const fam_compass *self) {
     return self->per_unit > 0;

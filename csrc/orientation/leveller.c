@@ -29,12 +29,13 @@ static const double GYR_GAIN_WALK = 1e-5;
 
 /* How far a second's mean velocity strays from zero: a little when still, and more with recent
    speed, acceleration and turning. */
-static const double STILL_SPEED_M_S = 0.02;
-static const double SPEED_PER_M_S2 = 0.1;
-static const double SPEED_PER_RAD_S = 0.15; /* the radius of a limb's swing */
-static const double MEMORY_S = 2;           /* a stride or two */
+static const double STILL_SPEED_M_S = 0.04;
+static const double SPEED_PER_M_S2 = 0.15;
+static const double SPEED_PER_RAD_S = 0.2; /* the radius of a limb's swing */
+static const double MEMORY_S = 2;          /* a stride or two */
 
 static const double REST_NOISE_RAD_S = 0.002; /* of a second's mean */
+static const double SWAY_S = 2;               /* how long a standing body keeps turning one way */
 static const double SURPRISING_BIAS_RAD_S = 0.03;
 
 /* A force 8° off vertical for 5 s would reach 7 m/s, which says that the tilt is wrong. */
@@ -194,7 +195,8 @@ static bool observe_rest(fam_leveller *self, fam_kalman_record *record) {
     if (excess_squared > fam_square(SURPRISING_BIAS_RAD_S) + 4 * drift) {
         return false;
     }
-    double variance = fam_square(REST_NOISE_RAD_S) / sums->duration_s;
+    double variance =
+        (fam_square(REST_NOISE_RAD_S) + SWAY_S * self->rest.gyr_variance) / sums->duration_s;
     observe(self, GYR_BIAS, gyr.x, variance, record);
     observe(self, GYR_BIAS + 1, gyr.y, variance, record);
     observe(self, GYR_BIAS + 2, gyr.z, variance, record);

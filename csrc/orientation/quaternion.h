@@ -65,6 +65,10 @@ FAM_INLINE fam_vector fam_matrix_times(fam_matrix m, fam_vector v) {
     return (fam_vector){fam_vector_dot(m.x, v), fam_vector_dot(m.y, v), fam_vector_dot(m.z, v)};
 }
 
+FAM_INLINE fam_matrix fam_matrix_transposed(fam_matrix m) {
+    return (fam_matrix){{m.x.x, m.y.x, m.z.x}, {m.x.y, m.y.y, m.z.y}, {m.x.z, m.y.z, m.z.z}};
+}
+
 FAM_INLINE void fam_matrix_add(fam_matrix *sum, fam_matrix m, double factor) {
     fam_vector_add(&sum->x, m.x, factor);
     fam_vector_add(&sum->y, m.y, factor);

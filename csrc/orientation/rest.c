@@ -17,6 +17,8 @@ bool fam_rest_update(fam_rest *self, fam_vector acc, fam_vector gyr, double dura
     double share = duration_s / (duration_s + fmin(self->steady_s, MEMORY_S));
     fam_vector_add(&self->usual_acc, acc_change, share);
     fam_vector_add(&self->usual_gyr, gyr_change, share);
+    self->gyr_variance +=
+        share * ((steady ? fam_vector_squared(gyr_change) : 0) - self->gyr_variance);
     return self->steady_s > STEADY_FOR_S && fam_has_direction(self->usual_acc);
 }
 

@@ -6,6 +6,7 @@
 
 typedef struct {
     fam_vector usual_acc, usual_gyr;
+    double gyr_variance; /* of the intervals' means, (rad/s)²: sway, and a little noise */
     double steady_s;
 } fam_rest;
 

@@ -106,14 +106,16 @@ static void level_backward(fam_smoother *self, double *quaternions) {
     }
 }
 
-static void head_interval(fam_compass *compass, const fam_readings *readings,
+static void head_interval(fam_smoother *self, const fam_readings *readings,
                           fam_smoother_interval *interval, const double *quaternions) {
+    fam_compass *compass = &self->filter.compass;
     for (size_t index = interval->first; index < interval->stop; index++) {
         const double *mag = fam_mag_at(readings, index);
         fam_vector gyr = fam_vector_at(readings->gyr + 3 * index);
         if (mag && fam_is_present(fam_vector_at(readings->acc + 3 * index), gyr)) {
             fam_matrix rotation = fam_quaternion_matrix(fam_quaternion_at(quaternions + 4 * index));
-            fam_compass_step(compass, rotation, gyr, fam_vector_at(mag));
+            fam_compass_step(compass, rotation, gyr,
+                             fam_vector_minus(fam_vector_at(mag), self->mag_offset));
         }
     }
     const double *state = compass->kalman.state;
@@ -130,7 +132,7 @@ static void head_forward(fam_smoother *self, const fam_readings *readings,
         if (i == FAM_SMOOTHER_KEPT) {
             self->resumed.compass = self->filter.compass;
         }
-        head_interval(&self->filter.compass, readings, &self->intervals[i], quaternions);
+        head_interval(self, readings, &self->intervals[i], quaternions);
     }
 }
 
@@ -163,16 +165,36 @@ static void rehearse(fam_smoother *self, const fam_readings *readings, double *q
     self->filter = fresh;
 }
 
+/* Likewise for hard iron, which only shows once the sensor turns. Iron that came later does not
+   explain the first reading, and is left to the compass. */
+static void rehearse_heading(fam_smoother *self, const fam_readings *readings,
+                             const double *quaternions) {
+    self->mag_offset = (fam_vector){0, 0, 0};
+    head_forward(self, readings, quaternions);
+    for (size_t index = 0; index < self->intervals[self->count - 1].stop; index++) {
+        const double *mag = fam_mag_at(readings, index);
+        if (mag && fam_compass_has_started(&self->filter.compass)) {
+            fam_matrix rotation = fam_quaternion_matrix(fam_quaternion_at(quaternions + 4 * index));
+            self->mag_offset =
+                fam_compass_offset_for(&self->filter.compass, rotation, fam_vector_at(mag));
+            break;
+        }
+    }
+    fam_compass_init(&self->filter.compass);
+}
+
 static void smooth_windows(fam_smoother *self, const fam_readings *readings, double *quaternions) {
     self->yaw_rad = 0;
+    self->resumed = self->filter;
     for (size_t first = 0;; first = self->intervals[FAM_SMOOTHER_KEPT].first) {
         level_forward(self, readings, first, FAM_SMOOTHER_WINDOW, quaternions);
         level_backward(self, quaternions);
+        if (readings->mag && first == 0) {
+            rehearse_heading(self, readings, quaternions);
+        }
         if (readings->mag) {
             head_forward(self, readings, quaternions);
             head_backward(self, quaternions);
-        } else {
-            self->resumed.compass = self->filter.compass;
         }
         if (self->intervals[self->count - 1].stop == readings->count) {
             return;

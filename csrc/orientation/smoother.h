@@ -23,7 +23,8 @@ typedef struct {
     fam_adaptive filter, resumed;
     fam_smoother_interval intervals[FAM_SMOOTHER_WINDOW];
     size_t count;
-    double yaw_rad; /* added by hindsight up to the start of the window */
+    fam_vector mag_offset; /* taken from every reading */
+    double yaw_rad;        /* added by hindsight up to the start of the window */
 } fam_smoother;
 
 /* Writes w, x, y, z for each sample. Fails if the rate is bad or no sample is usable. */

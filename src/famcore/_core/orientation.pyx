@@ -7,7 +7,7 @@ import numpy as np
 
 from famcore._checks import as_floats, as_number, as_vectors
 from famcore._core.state import seal, unseal
-from famcore._errors import InputError
+from famcore._errors import InputError, warn
 
 cimport numpy as cnp
 from libc.math cimport INFINITY
@@ -19,6 +19,18 @@ from famcore._core.orientation_kernels cimport *
 cnp.import_array()
 
 RATES_HZ = (FAM_ORIENTATION_MIN_RATE_HZ, FAM_ORIENTATION_MAX_RATE_HZ)
+
+
+cpdef inline bint is_gravity(double size_m_s2) noexcept:
+    """Wide enough for any movement, and too narrow for g, mg or raw counts."""
+    return 2 < size_m_s2 < 100
+
+
+def warn_of_gravity(size_m_s2):
+    warn(
+        f"acc measures about {size_m_s2:.3g} where gravity is 9.81; give it in m/s² with gravity "
+        "included, and before gyr"
+    )
 
 
 cdef inline double* doubles(cnp.ndarray array) noexcept:
@@ -74,6 +86,10 @@ cdef class Filter:
     cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
         pass
 
+    cdef int review(self) except -1:
+        """Warns of doubtful input."""
+        return 0
+
     cdef inline int check_ready(self) except -1:
         if self.busy:
             raise RuntimeError("another thread is using this filter; give each thread its own")
@@ -108,6 +124,7 @@ cdef class Filter:
         quaternion = cnp.PyArray_SimpleNew(1, &size, cnp.NPY_DOUBLE)
         self.check_ready()  # last, as converting the input may let another thread in
         self.run(&readings, doubles(<cnp.ndarray>quaternion))
+        self.review()
         return quaternion
 
     def update_many(self, acc, gyr, mag=None, *, dt=None):
@@ -122,6 +139,7 @@ cdef class Filter:
         with nogil:
             self.run(&batch.readings, quaternions)
         self.busy = False
+        self.review()
         return batch.quaternions
 
     cdef str kind(self, settings):
@@ -182,16 +200,25 @@ cdef class Adaptive(Filter):
     """Settings: rate_hz."""
 
     cdef fam_adaptive state
+    cdef bint warned
 
     def __cinit__(self):
         self.memory, self.memory_bytes = <char*>&self.state, sizeof(self.state)
 
     cdef int start(self, tuple settings) except -1:
         (rate_hz,) = settings
+        self.warned = False
         return accept(fam_adaptive_init(&self.state, rate_hz), settings)
 
     cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
         fam_adaptive_update(&self.state, readings, quaternions)
+
+    cdef int review(self) except -1:
+        cdef double gravity_m_s2 = fam_adaptive_gravity_m_s2(&self.state)
+        if not (self.warned or is_gravity(gravity_m_s2)):
+            self.warned = True
+            warn_of_gravity(gravity_m_s2)
+        return 0
 
     @property
     def gyr_bias(self):

@@ -21,7 +21,7 @@ cdef extern from "orientation/madgwick.h" nogil:
 
 cdef extern from "orientation/mahony.h" nogil:
     ctypedef struct fam_mahony:
-        fam_vector gyr_bias_rad_s
+        pass
 
     int fam_mahony_init(fam_mahony*, double rate_hz, double proportional, double integral)
     void fam_mahony_update(fam_mahony*, const fam_readings*, double* quaternions)
@@ -33,6 +33,7 @@ cdef extern from "orientation/adaptive.h" nogil:
     int fam_adaptive_init(fam_adaptive*, double rate_hz)
     void fam_adaptive_update(fam_adaptive*, const fam_readings*, double* quaternions)
     fam_vector fam_adaptive_gyr_bias(const fam_adaptive*)
+    double fam_adaptive_gravity_m_s2(const fam_adaptive*)
 
 cdef extern from "orientation/smoother.h" nogil:
     ctypedef struct fam_smoother:

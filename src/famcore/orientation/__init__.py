@@ -3,7 +3,8 @@
 Quaternions are w, x, y, z, and turn sensor vectors into east-north-up.
 """
 
-from famcore.orientation._filters import Adaptive, Madgwick, Mahony, estimate
+from famcore.orientation._estimate import estimate
+from famcore.orientation._filters import Adaptive, Madgwick, Mahony
 from famcore.orientation._frames import as_rotation
 from famcore.orientation._magnetometer import MagCalibration, calibrate_mag
 

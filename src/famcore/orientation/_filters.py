@@ -1,11 +1,7 @@
-"""The three streaming filters, and the whole-recording form of the adaptive one."""
+"""The three streaming filters."""
 
-import numpy as np
-
-from famcore._checks import Floats, as_number
+from famcore._checks import as_number
 from famcore._core import orientation as _core
-from famcore._errors import InputError
-from famcore._recording import Recording
 
 _MAX_GAIN = 1_000
 
@@ -36,7 +32,7 @@ class Mahony(_core.Mahony):
     __module__ = "famcore.orientation"
     __slots__ = ()
 
-    def __init__(self, rate: float, *, kp: float = 1.0, ki: float = 0.3) -> None:
+    def __init__(self, rate: float, *, kp: float = 0.5, ki: float = 0.003) -> None:
         super().__init__(
             _as_rate(rate), as_number(kp, "kp", 0, _MAX_GAIN), as_number(ki, "ki", 0, _MAX_GAIN)
         )
@@ -50,33 +46,3 @@ class Adaptive(_core.Adaptive):
 
     def __init__(self, rate: float) -> None:
         super().__init__(_as_rate(rate))
-
-
-def estimate(recording: Recording) -> Floats:
-    """The (N, 4) orientation at each stored sample: `Adaptive`, improved by hindsight."""
-    if not isinstance(recording, Recording):
-        raise InputError(
-            f"estimate() takes a famcore.Recording, not {type(recording).__name__}; "
-            "use famcore.read(path) or famcore.Recording(rate, acc, gyr)"
-        )
-    if recording.acc is None or recording.gyr is None:
-        absent = "accelerometer" if recording.acc is None else "gyroscope"
-        raise InputError(f"orientation needs acc and gyr, and this recording has no {absent}")
-    rate = _as_rate(recording.rate)
-    if not len(recording.acc):
-        return np.empty((0, 4))
-    steps_s = _steps_s(recording.time)
-    quaternions = _core.smooth(rate, recording.acc, recording.gyr, recording.mag, steps_s)
-    if quaternions is None:
-        raise InputError("every sample is missing: NaN, out of range, or without acceleration")
-    return quaternions
-
-
-def _steps_s(time: Floats) -> Floats:
-    steps_s = np.diff(time, prepend=time[0])
-    if steps_s.min() < 0:
-        raise InputError(
-            f"time runs backward at sample {np.argmax(steps_s < 0):,}; "
-            "sort the samples, or split the recording there"
-        )
-    return steps_s

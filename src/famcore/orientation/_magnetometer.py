@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from famcore._checks import Floats, as_floats, as_vectors
 from famcore._errors import InputError, warn
@@ -67,7 +67,7 @@ def calibrate_mag(mag: ArrayLike) -> MagCalibration:
     )
 
 
-def _is_present(mag: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+def _is_present(mag: Floats) -> NDArray[np.bool_]:
     largest = np.abs(mag).max(axis=1)
     return np.asarray((largest > 1e-50) & (largest < 1e50))
 
