@@ -13,7 +13,7 @@ enum {
 };
 
 /* Standard deviations at the start, in the order of the state. */
-static const double START[STATES] = {1, 0.002, 0.3, 0.3, 0.03, 0.03, 0.03, 0.01};
+static const double START[STATES] = {3, 0.002, 0.3, 0.3, 0.03, 0.03, 0.03, 0.01};
 
 /* Random walks: the growth of a standard deviation in one second. */
 static const double HEADING_WALK_RAD = 0.003;

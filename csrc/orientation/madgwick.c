@@ -30,13 +30,18 @@ typedef struct {
     bool is_ordinary;
 } sample;
 
+static void place(fam_madgwick *self, fam_quaternion east_north_up) {
+    self->estimate = fam_quaternion_headed(east_north_up, ROOT_HALF, -ROOT_HALF);
+    self->norm_squared = self->inverse_norm = 1;
+}
+
 fam_status fam_madgwick_init(fam_madgwick *self, double rate_hz, double gain_rad_s) {
     if (!(gain_rad_s >= 0 && isfinite(gain_rad_s))) {
         return FAM_BAD_ARGUMENT;
     }
     self->gain_rad_s = gain_rad_s;
-    self->estimate = (fam_quaternion){ROOT_HALF, 0, 0, -ROOT_HALF};
-    self->norm_squared = self->inverse_norm = 1;
+    place(self, FAM_NO_ROTATION);
+    self->has_heading = false;
     return fam_pace_init(&self->pace, rate_hz);
 }
 
@@ -86,7 +91,7 @@ FAM_INLINE halves gravity_descent(estimate now, const double *acc, double unit) 
                  scaled(now.q, tilted));
 }
 
-/* Adds the field's descent, and scales the sum by |q|^3 again. The reference field d is the
+/* Adds the field's descent, at the same scale. The reference field d is the
    measured one, turned about the vertical to point north. */
 FAM_INLINE halves with_field(halves gravity, estimate now, const double *mag, double unit) {
     halves q = now.q, by_up = pull_up(q, mag);
@@ -196,22 +201,28 @@ static void run_one(fam_madgwick *self, const fam_readings *readings, size_t ind
     fam_reading reading = fam_pace_read(&self->pace, readings, index);
     const double *mag = fam_mag_at(readings, index);
     if (reading.use == FAM_READING_STEP) {
-        sample s = sample_at(readings, index, mag != NULL);
-        keep(self,
-             step(load(self), s, reading.has_acc, mag != NULL, reading.step_s, self->gain_rad_s));
+        bool with_mag = mag && self->has_heading;
+        keep(self, step(load(self), sample_at(readings, index, with_mag), reading.has_acc, with_mag,
+                        reading.step_s, self->gain_rad_s));
     } else if (reading.use == FAM_READING_START) {
-        fam_quaternion q = fam_aligned(east_north_up(load(self)), reading.acc, mag);
-        self->estimate = fam_quaternion_headed(q, ROOT_HALF, -ROOT_HALF);
-        self->norm_squared = self->inverse_norm = 1;
+        place(self, fam_levelled(east_north_up(load(self)), reading.acc));
+        self->has_heading = false;
+    }
+    if (mag && !self->has_heading && reading.use != FAM_READING_SKIP) {
+        place(self, fam_facing_north(east_north_up(load(self)), fam_vector_at(mag)));
+        self->has_heading = true;
     }
     fam_quaternion_store(east_north_up(load(self)), quaternion);
 }
 
 void fam_madgwick_update(fam_madgwick *self, const fam_readings *readings, double *quaternions) {
     for (size_t index = 0; index < readings->count; index++) {
-        if (!readings->step_s && self->pace.waited_s == 0 && index + 1 < readings->count) {
-            index = readings->mag ? run_ordinary(self, *readings, true, index, quaternions)
-                                  : run_ordinary(self, *readings, false, index, quaternions);
+        bool is_steady =
+            !readings->step_s && self->pace.waited_s == 0 && index + 1 < readings->count;
+        if (is_steady && !readings->mag) {
+            index = run_ordinary(self, *readings, false, index, quaternions);
+        } else if (is_steady && self->has_heading) {
+            index = run_ordinary(self, *readings, true, index, quaternions);
         }
         run_one(self, readings, index, quaternions + 4 * index);
     }

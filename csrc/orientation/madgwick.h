@@ -11,6 +11,7 @@ typedef struct {
        wait for a square root and a division. */
     fam_quaternion estimate;
     double norm_squared, inverse_norm;
+    bool has_heading; /* a field has been seen since the start or the last gap */
 } fam_madgwick;
 
 fam_status fam_madgwick_init(fam_madgwick *self, double rate_hz, double gain_rad_s);

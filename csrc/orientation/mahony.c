@@ -10,6 +10,7 @@ fam_status fam_mahony_init(fam_mahony *self, double rate_hz, double proportional
     self->integral_per_s2 = integral_per_s2;
     self->orientation = FAM_NO_ROTATION;
     self->gyr_bias_rad_s = (fam_vector){0, 0, 0};
+    self->has_heading = false;
     return fam_pace_init(&self->pace, rate_hz);
 }
 
@@ -47,9 +48,14 @@ void fam_mahony_update(fam_mahony *self, const fam_readings *readings, double *q
         fam_reading reading = fam_pace_read(&filter.pace, readings, index);
         const double *mag = fam_mag_at(readings, index);
         if (reading.use == FAM_READING_STEP) {
-            step(&filter, reading, mag);
+            step(&filter, reading, filter.has_heading ? mag : NULL);
         } else if (reading.use == FAM_READING_START) {
-            filter.orientation = fam_aligned(filter.orientation, reading.acc, mag);
+            filter.orientation = fam_levelled(filter.orientation, reading.acc);
+            filter.has_heading = false;
+        }
+        if (mag && !filter.has_heading && reading.use != FAM_READING_SKIP) {
+            filter.orientation = fam_facing_north(filter.orientation, fam_vector_at(mag));
+            filter.has_heading = true;
         }
         fam_quaternion_store(filter.orientation, quaternions + 4 * index);
     }

@@ -9,6 +9,7 @@ typedef struct {
     double proportional_per_s, integral_per_s2;
     fam_quaternion orientation;
     fam_vector gyr_bias_rad_s;
+    bool has_heading; /* a field has been seen since the start or the last gap */
 } fam_mahony;
 
 fam_status fam_mahony_init(fam_mahony *self, double rate_hz, double proportional_per_s,

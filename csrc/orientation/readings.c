@@ -21,12 +21,13 @@ fam_quaternion fam_levelling_turn(fam_vector up) {
     return (fam_quaternion){cos(half), sin(half) * axis.x, sin(half) * axis.y, 0};
 }
 
-fam_quaternion fam_aligned(fam_quaternion q, fam_vector acc, const double *mag) {
-    q = fam_quaternion_times(fam_levelling_turn(fam_quaternion_rotate(q, acc)), q);
-    if (mag) {
-        fam_vector field = fam_quaternion_rotate(q, fam_vector_at(mag));
-        double half = atan2(field.x, field.y) / 2;
-        q = fam_quaternion_headed(q, cos(half), sin(half));
-    }
-    return fam_quaternion_unit(q);
+fam_quaternion fam_levelled(fam_quaternion q, fam_vector acc) {
+    fam_quaternion turn = fam_levelling_turn(fam_quaternion_rotate(q, acc));
+    return fam_quaternion_unit(fam_quaternion_times(turn, q));
+}
+
+fam_quaternion fam_facing_north(fam_quaternion q, fam_vector mag) {
+    fam_vector field = fam_quaternion_rotate(q, mag);
+    double half = atan2(field.x, field.y) / 2;
+    return fam_quaternion_headed(q, cos(half), sin(half));
 }

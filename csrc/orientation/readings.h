@@ -36,8 +36,11 @@ fam_status fam_pace_init(fam_pace *self, double rate_hz);
 /* The shortest rotation that makes a vector point up. */
 fam_quaternion fam_levelling_turn(fam_vector up);
 
-/* q turned as little as possible to agree with one sample. mag may be NULL. */
-fam_quaternion fam_aligned(fam_quaternion q, fam_vector acc, const double *mag);
+/* q turned as little as possible to make acc point up. */
+fam_quaternion fam_levelled(fam_quaternion q, fam_vector acc);
+
+/* q turned about the vertical to make mag point north. */
+fam_quaternion fam_facing_north(fam_quaternion q, fam_vector mag);
 
 FAM_INLINE bool fam_within(fam_vector v, double limit) {
     return fam_vector_squared(v) <= limit * limit ||

@@ -9,7 +9,8 @@ from famcore._checks import Floats, as_floats, as_vectors
 from famcore._errors import InputError, warn
 
 _FEWEST_READINGS = 30
-_MOST_READINGS = 20_000  # more adds time and no accuracy
+_MOST_READINGS = 5_000  # more adds time and no accuracy
+_CELLS_IN_REACH = 100
 _LEAST_COVERAGE = 0.004  # about what half of all directions gives
 _DOUBTFUL_SPREAD = 0.05  # a field that varies this much turns the heading by several degrees
 _WORST_SPREAD = 0.2
@@ -47,7 +48,7 @@ class MagCalibration:
 def calibrate_mag(mag: ArrayLike) -> MagCalibration:
     """Fit a calibration to (N, 3) readings taken in all directions in one steady field."""
     readings = as_vectors(mag, "mag")
-    readings = np.unique(readings[_is_present(readings)], axis=0)
+    readings = _thinned(readings[_is_present(readings)])
     if len(readings) < _FEWEST_READINGS:
         raise InputError(f"mag has only {len(readings)} different readings; {_REMEDY}")
     readings = readings[:: 1 + len(readings) // _MOST_READINGS]
@@ -70,6 +71,16 @@ def calibrate_mag(mag: ArrayLike) -> MagCalibration:
 def _is_present(mag: Floats) -> NDArray[np.bool_]:
     largest = np.abs(mag).max(axis=1)
     return np.asarray((largest > 1e-50) & (largest < 1e50))
+
+
+def _thinned(readings: Floats) -> Floats:
+    """One reading for each small cell, so that a long pause does not outweigh the turns."""
+    if len(readings) < _FEWEST_READINGS:
+        return readings
+    arms = readings - np.median(readings, axis=0)
+    reach = np.quantile(np.linalg.norm(arms, axis=1), 0.995)
+    cells = np.round(arms * (_CELLS_IN_REACH / reach)) if reach else arms
+    return readings[np.unique(cells, axis=0, return_index=True)[1]]
 
 
 def _symmetric(upper: Floats) -> Floats:
@@ -112,7 +123,7 @@ def _check_fit(corrected: Floats, matrix: Floats) -> float:
     least, _, most = np.linalg.eigvalsh(matrix)
     if spread > _WORST_SPREAD:
         raise InputError(f"the readings lie on no ellipsoid; {_REMEDY}")
-    # One reading for each patch of the sphere, so that a long pause does not outweigh the rest.
+    # One reading for each patch of the sphere, however often it was visited.
     directions = corrected[near] / sizes[near, None]
     _, distinct = np.unique(np.round(directions * 8), axis=0, return_index=True)
     if not most < _MOST_STRETCH * least or _coverage(directions[distinct]) < _LEAST_COVERAGE:
