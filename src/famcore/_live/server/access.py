@@ -1,4 +1,4 @@
-"""Who may do what. Every /api route names the roles that it admits through `allow`."""
+"""Who may do what. Every /api route names its roles, to `admit` or to `allow`."""
 
 import hmac
 import math
@@ -55,27 +55,32 @@ class Gate:
         raise _unauthorised("the token is wrong, or has been revoked")
 
 
-def allow(*roles: Role, token_in_url: bool = False) -> Any:
+def admit(request: Request, *roles: Role, token_in_url: bool = False) -> Holder:
     """Admits the administrator, and these roles for their own subjects only."""
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    token = token.strip() if scheme.lower() == "bearer" else ""
+    if from_url := token_in_url and not token:
+        token = request.query_params.get("token", "")
+    gate: Gate = request.app.state.gate
+    holder = gate.identify(token, request.client.host if request.client else "")
+    if from_url and holder.role != "device":
+        raise HTTPException(403, "only a device's token may stand in a URL")
+    if holder.subjects is not None:
+        if holder.role not in roles:
+            raise HTTPException(403, f"a {holder.role}'s token does not allow this")
+        name = request.path_params.get("name")
+        if name is not None and name not in holder.subjects:
+            raise HTTPException(403, "this token is not for this subject")
+    return holder
 
-    async def admit(request: Request) -> Holder:
-        scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        token = token.strip() if scheme.lower() == "bearer" else ""
-        if from_url := token_in_url and not token:
-            token = request.query_params.get("token", "")
-        gate: Gate = request.app.state.gate
-        holder = gate.identify(token, request.client.host if request.client else "")
-        if from_url and holder.role != "device":
-            raise HTTPException(403, "only a device's token may stand in a URL")
-        if holder.subjects is not None:
-            if holder.role not in roles:
-                raise HTTPException(403, f"a {holder.role}'s token does not allow this")
-            name = request.path_params.get("name")
-            if name is not None and name not in holder.subjects:
-                raise HTTPException(403, "this token is not for this subject")
-        return holder
 
-    return Depends(admit)
+def allow(*roles: Role, token_in_url: bool = False) -> Any:
+    """`admit` as a dependency, which runs before the route's parameters are checked."""
+
+    async def dependency(request: Request) -> Holder:
+        return admit(request, *roles, token_in_url=token_in_url)
+
+    return Depends(dependency)
 
 
 def _unauthorised(message: str) -> HTTPException:

@@ -19,6 +19,7 @@ LONG_GAP_S = 120
 _CHECKPOINTS = 16
 _PASS_S = 60
 _REPLAY_S = 120  # settles every filter, and takes in any fall that is in progress
+_LEARNING_S = 10
 _STEADY_S = 8  # longer than a transition
 _LONGEST_REVISION_S = 3600  # bounds the work that one late batch can cause
 
@@ -27,6 +28,7 @@ class Classifier:
     def __init__(self, subject: int) -> None:
         self._subject = subject
         self._checkpoints: deque[Stream] = deque(maxlen=_CHECKPOINTS)
+        self._kept_progress: object = None
 
     def revise(self, db: Db, start: float, end: float, watch: falls.Watch) -> Stream | None:
         """Label new samples in [start, end), and again whatever follows and depends on them.
@@ -45,6 +47,17 @@ class Classifier:
             _, following, changed = self._pass(db, reached, until, watch)
             reached = until
         return stream
+
+    def keep_mountings(self, db: Db, stream: Stream) -> None:
+        """Store what the stream has learnt, each time that it has come some way."""
+        learnt = dict(zip(stream.layout.sensors, stream.tracker._mounting(), strict=True))
+        progress = [
+            (sensor, up is None, forward is None, walking_s // _LEARNING_S)
+            for sensor, (up, forward, walking_s) in learnt.items()
+        ] + [stream.time // _PASS_S]
+        if progress != self._kept_progress:
+            mountings.save(db, self._subject, learnt)
+            self._kept_progress = progress
 
     def _pass(
         self, db: Db, start: float, end: float, watch: falls.Watch
@@ -72,7 +85,7 @@ class Classifier:
         """A stream of its own, fed up to `start`. Drops the checkpoints that are outdated."""
         kept = [s for s in self._checkpoints if s.is_before(start) or s.time > end + SETTLED_S]
         self._checkpoints = deque(kept, _CHECKPOINTS)
-        earlier = [s for s in kept if s.is_before(start) and s.time > start - LONG_GAP_S]
+        earlier = [s for s in kept if start - LONG_GAP_S < s.time <= end + SETTLED_S]
         latest = max(reversed(earlier), key=lambda stream: stream.time, default=None)
         if latest and latest.layout.suits(layout):
             stream = latest.fork()

@@ -9,7 +9,7 @@ from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse, PlainTextResponse, Response
 
 from famcore._errors import InputError
-from famcore._live.server.access import allow
+from famcore._live.server.access import admit, allow
 from famcore._live.server.batches import parse_batch
 from famcore._live.server.blocks import Block
 from famcore._live.server.bodies import read_body
@@ -38,11 +38,12 @@ def add_routes(app: FastAPI, monitor: Monitor) -> None:
             await asyncio.wrap_future(monitor.note_clash(name))
             raise
 
-    @app.post("/api/v1/subjects/{name}/samples")
-    async def post_samples(
-        request: Request, name: str, holder: Annotated[Holder, allow("device")]
-    ) -> Response:
-        return await take(request, name, holder, parse_batch)
+    async def post_samples(request: Request) -> Response:
+        holder = admit(request, "device")
+        return await take(request, request.path_params["name"], holder, parse_batch)
+
+    # The busiest route is a plain one, spared the cost of FastAPI's parameter handling.
+    app.add_route("/api/v1/subjects/{name}/samples", post_samples, ["POST"])
 
     @app.post("/api/v1/subjects/{name}/sensor-logger")
     async def post_sensor_logger(

@@ -23,7 +23,7 @@ class Watch:
 
     def review(self, db: Db, events: Records, start: float, end: float) -> None:
         """`events` hold the latest word on every fall with its impact in [start, end)."""
-        reported = events[events["type"] == EventType.FALL]
+        reported = events.compress(events["type"] == EventType.FALL.value)
         stages = dict(zip(reported["time"].tolist(), reported["code"].tolist(), strict=True))
         found = [
             self._record(db, time, STAGES[code])

@@ -35,6 +35,9 @@ _STORED_CODE_OF = np.zeros((len(EventType), max(len(ACTIVITIES), len(KINDS))), n
 for _name, _meaning in _MEANINGS.items():
     _STORED_CODE_OF[_meaning] = _STORED_NAMES.index(_name)
 
+# NumPy compares with an enum's member several times as slowly as with an int.
+_EPOCH, _TRANSITION, _FALL = map(int, (EventType.EPOCH, EventType.TRANSITION, EventType.FALL))
+
 NO_DATA = ACTIVITIES.index(Activity.NO_DATA)
 
 
@@ -49,7 +52,7 @@ def rewrite(db: Db, subject: int, records: Records, provenance: Provenance) -> b
     Other seconds keep what they have, so nothing is lost where the samples have expired.
     """
     seconds = np.floor(records["time"])
-    labelled = (records["type"] == EventType.EPOCH) & (records["code"] != NO_DATA)
+    labelled = (records["type"] == _EPOCH) & (records["code"] != NO_DATA)
     minutes, offsets = np.divmod(seconds.astype(np.int64), 60)
     stored = _encode(records, provenance.sites)
     changed = False
@@ -57,14 +60,14 @@ def rewrite(db: Db, subject: int, records: Records, provenance: Provenance) -> b
         inside = minutes == minute
         replaced = np.zeros(60, bool)
         replaced[offsets[inside & labelled]] = True
-        new = stored[inside & replaced[offsets] & (records["type"] != EventType.FALL)]
+        new = stored.compress(inside & replaced[offsets] & (records["type"] != _FALL))
         row = db.execute(
             "SELECT * FROM minutes WHERE subject = ? AND minute = ?", (subject, minute)
         ).fetchone()
         old = np.frombuffer(row["events"] if row else b"", _STORED)
         outdated = replaced[old["time"].astype(np.int64) % 60]
-        changed = changed or _labels(old[outdated]) != _labels(new)
-        events = old[~outdated].tobytes() + new.tobytes()
+        changed = changed or _labels(old.compress(outdated)) != _labels(new)
+        events = old.compress(~outdated).tobytes() + new.tobytes()
         sites = " ".join(sorted({*provenance.sites, *(row["sites"].split() if row else ())}))
         if not row or events != row["events"]:
             db.execute(
@@ -88,7 +91,7 @@ def read(db: Db, subject: int, start: float, end: float) -> Records:
 
 def read_epochs(db: Db, subject: int, start: float, end: float) -> Records:
     records = read(db, subject, start, end)
-    epochs: Records = records[records["type"] == EventType.EPOCH]
+    epochs: Records = records[records["type"] == _EPOCH]
     return epochs
 
 
@@ -128,7 +131,7 @@ def setups(db: Db, subject: int, start: float, end: float) -> list[tuple[list[st
 
 
 def _labels(stored: Records) -> bytes:
-    return stored["code"][_TYPE_OF[stored["code"]] == EventType.EPOCH].tobytes()
+    return stored["code"][_TYPE_OF[stored["code"]] == _EPOCH].tobytes()
 
 
 def _encode(records: Records, sites: tuple[str, ...]) -> Records:
@@ -136,7 +139,7 @@ def _encode(records: Records, sites: tuple[str, ...]) -> Records:
     values[:, :2] = records["values"][:, :2]
     for index, site in enumerate(sites):
         values[:, tilt_column(site)] = records["values"][:, 2 + index]
-    values[:, 0] -= records["time"] * (records["type"] == EventType.TRANSITION)
+    values[:, 0] -= records["time"] * (records["type"] == _TRANSITION)
     stored = np.empty(len(records), _STORED)
     stored["code"] = _STORED_CODE_OF[records["type"], records["code"]]
     stored["time"], stored["values"] = records["time"], values
@@ -147,5 +150,5 @@ def _decode(stored: Records) -> Records:
     records = np.empty(len(stored), RECORD)
     records["type"], records["code"] = _TYPE_OF[stored["code"]], _CODE_OF[stored["code"]]
     records["time"], records["values"] = stored["time"], stored["values"]
-    records["values"][:, 0] += records["time"] * (records["type"] == EventType.TRANSITION)
+    records["values"][:, 0] += records["time"] * (records["type"] == _TRANSITION)
     return records

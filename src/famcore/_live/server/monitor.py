@@ -11,7 +11,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TypeVar
 
-from famcore._live.server import falls, mountings, presence, samples, subjects, watchman
+from famcore._live.server import falls, presence, samples, subjects, watchman
 from famcore._live.server.blocks import Block
 from famcore._live.server.classifier import Classifier
 from famcore._live.server.couriers import Courier, open_channels
@@ -108,16 +108,19 @@ class Monitor:
         if tracked := [block for block in fresh if block.site in TRACKED_SITES]:
             start, end = min(b.start for b in tracked), max(b.end for b in tracked)
             watch = falls.Watch(subject, start, now, self.outbox)
-            stream = self._classifier(subject).revise(db, start, end, watch)
+            classifier = self._classifier(subject)
+            stream = classifier.revise(db, start, end, watch)
             if stream and any(is_present[block.site] for block in tracked):
                 presence.note_activity(db, subject, stream)
-                mountings.save(db, subject, stream)
+                classifier.keep_mountings(db, stream)
         return sum(len(block.time) for block in fresh)
 
     def _classifier(self, subject: int) -> Classifier:
         if self._rollbacks != self.database.rollbacks:  # checkpoints may have seen undone samples
             self._classifiers, self._rollbacks = {}, self.database.rollbacks
-        return self._classifiers.setdefault(subject, Classifier(subject))
+        if subject not in self._classifiers:
+            self._classifiers[subject] = Classifier(subject)
+        return self._classifiers[subject]
 
     def _do_rounds(self) -> None:
         while not self._stopping.wait(_ROUND_S):

@@ -1,27 +1,26 @@
 """How each sensor was found to sit, kept so that a new stream need not wait for a walk."""
 
 import json
+from collections.abc import Mapping
 
 import numpy as np
 
 from famcore._live.server.database import Db
-from famcore._live.server.stream import Stream
 from famcore._sensors import Sensor
 from famcore._tracker import Mounting
 
 
-def save(db: Db, subject: int, stream: Stream) -> None:
-    for sensor, mounting in zip(stream.layout.sensors, stream.tracker._mounting(), strict=True):
-        if mounting.up is None:
+def save(db: Db, subject: int, mountings: Mapping[Sensor, Mounting]) -> None:
+    for sensor, (up, forward, walking_s) in mountings.items():
+        if up is None:
             continue
         learnt = {
-            "up": mounting.up.tolist(),
-            "forward": None if mounting.forward is None else mounting.forward.tolist(),
-            "walking_s": mounting.walking_s,
+            "up": up.tolist(),
+            "forward": None if forward is None else forward.tolist(),
+            "walking_s": walking_s,
         }
         db.execute(
-            "INSERT INTO mountings VALUES (?1, ?2, ?3, ?4) ON CONFLICT (subject, site, stated)"
-            " DO UPDATE SET learnt = ?4 WHERE learnt != ?4",
+            "INSERT OR REPLACE INTO mountings VALUES (?, ?, ?, ?)",
             (subject, sensor.site, _stated(sensor), json.dumps(learnt)),
         )
 

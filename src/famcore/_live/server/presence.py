@@ -20,6 +20,7 @@ _PROMPT_S = 5
 _WRONG_CLOCK_S = 60
 _FORGOTTEN_S = 86_400  # a sensor that is silent this long, while others send, has been put away
 _MEAN_S = 30
+_MEAN_RATE_HZ = 10
 
 
 def note_samples(db: Db, subject: int, site: str, blocks: list[Block], now: float) -> bool:
@@ -36,7 +37,8 @@ def note_samples(db: Db, subject: int, site: str, blocks: list[Block], now: floa
         return False
     acc = last.channel("acc")
     span_s = len(acc) / last.rate_hz
-    mean, mean_span_s = float(np.sqrt((acc * acc).sum(axis=1)).sum()) / len(acc), span_s
+    some = acc[:: math.ceil(last.rate_hz / _MEAN_RATE_HZ)].tolist()
+    mean, mean_span_s = sum(math.hypot(*sample) for sample in some) / len(some), span_s
     if old:
         mean_span_s = min(old["mean_span_s"] + span_s, _MEAN_S)
         mean = old["mean_acc_m_s2"] + (mean - old["mean_acc_m_s2"]) * min(span_s / mean_span_s, 1)

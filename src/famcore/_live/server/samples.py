@@ -27,8 +27,10 @@ def add(db: Db, subject: int, blocks: list[Block], now: float) -> list[Block]:
     expired = _expired_seconds(db, subject, start, end)
     query = f"SELECT * FROM samples WHERE {OVERLAPPING} AND site = ?4"
     fresh, clashed = [], False
+    overlaps = extent(db, subject, start, end) is not None
     for block in blocks:
-        rows = db.execute(query, (subject, block.start, block.end, block.site)).fetchall()
+        place = (subject, block.start, block.end, block.site)
+        rows = db.execute(query, place).fetchall() if overlaps else []
         if not rows and not len(expired):
             fresh.append(block)
             continue
@@ -117,18 +119,10 @@ def _contradicts(block: Block, rivals: Iterable[Block]) -> bool:
 
 def _encode(block: Block) -> tuple[object, ...]:
     """`data` has a row of little-endian float32 for each sample: seconds from start, channels."""
-    data = np.column_stack([block.time - block.start, block.values]).astype("<f4").tobytes()
-    channels = " ".join(block.channels)
-    return (
-        block.site,
-        block.start,
-        block.end,
-        block.rate_hz,
-        block.up,
-        block.forward,
-        channels,
-        data,
-    )
+    table = np.empty((len(block.time), 1 + 3 * len(block.channels)), "<f4")
+    table[:, 0], table[:, 1:] = block.time - block.start, block.values
+    mounting, channels = (block.up, block.forward), " ".join(block.channels)
+    return block.site, block.start, block.end, block.rate_hz, *mounting, channels, table.tobytes()
 
 
 def _decode(row: sqlite3.Row) -> Block:

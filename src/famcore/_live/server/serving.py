@@ -1,5 +1,6 @@
 """Starts the monitor behind Uvicorn, and tells whoever started it how to sign in."""
 
+import gc
 import ipaddress
 import signal
 import socket
@@ -55,6 +56,9 @@ def serve(
             from famcore._live.server.demo import simulated_wearer
 
             stack.enter_context(simulated_wearer(monitor))
+        # A batch is hundreds of short-lived tuples, which would start a collection each time.
+        gc.freeze()
+        gc.set_threshold(20_000)
         # Uvicorn raises the signal again when it is done; the database must still be closed.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):

@@ -78,6 +78,8 @@ class Stream:
         """What the tracker has reported since `forget`, in Unix time."""
         self._origin = math.floor(start)
         self._frames = 0
+        self.time = float(self._origin)
+        """Of the next frame."""
         self._tracker = tracker = Tracker(layout.rate_hz, layout.sensors)
         for sensor, mounting in mountings.items():
             tracker._remount(layout.sensors.index(sensor), mounting)
@@ -93,19 +95,15 @@ class Stream:
         self._tracker._provenance = self.provenance
         return self._tracker
 
-    @property
-    def time(self) -> float:
-        return self._origin + self._frames / self.layout.rate_hz
-
     def is_before(self, time: float) -> bool:
         """Whether samples from `time` on are still to be fed."""
-        return self._frames <= self._frames_before(time)
+        return self.time <= time or self._frames <= self._frames_before(time)
 
     def fork(self) -> Self:
         return copy.copy(self)
 
     def forget(self, before: float) -> None:
-        self.events = self.events[self.events["time"] >= before]
+        self.events = self.events.compress(self.events["time"] >= before)
 
     def advance(self, db: Db, subject: int, until: float) -> None:
         last, rate_hz = self._frames_before(until), self.layout.rate_hz
@@ -136,6 +134,7 @@ class Stream:
         self._keep(tracker.update_many(acc, gyr)._records)
         self._state, self.provenance = tracker._state(), tracker._provenance
         self._frames += len(acc)
+        self.time = self._origin + self._frames / self.layout.rate_hz
 
     def _keep(self, records: Records) -> None:
         if len(records):
@@ -143,7 +142,7 @@ class Stream:
             events = np.frombuffer(bytearray(self.events.tobytes() + records.tobytes()), RECORD)
             new = events[len(self.events) :]
             new["time"] += self._origin
-            new["values"][new["type"] == EventType.TRANSITION, 0] += self._origin
+            new["values"][new["type"] == EventType.TRANSITION.value, 0] += self._origin
             self.events = events
 
 
@@ -151,15 +150,15 @@ def _to_frames(
     blocks: list[Block], sensors: tuple[Sensor, ...], times: NDArray[np.float64]
 ) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
     acc = np.full((len(times), len(sensors), 3), np.nan, np.float32)
-    gyr = np.zeros_like(acc) if any("gyr" in block.channels for block in blocks) else None
+    gyr = np.zeros(acc.shape, np.float32) if any("gyr" in block.channels for block in blocks) else None
     columns = {(s.site, s.up, s.forward): column for column, s in enumerate(sensors)}
     for block in blocks:
         column = columns.get((block.site, block.up, block.forward))
-        first, last = times.searchsorted((block.start, block.end + _HOLD_S))
+        first, last = times.searchsorted((block.start, block.end + _HOLD_S)).tolist()
         if column is None or first == last:
             continue
-        nearest = block.time.searchsorted(times[first:last], "right") - 1
-        acc[first:last, column] = block.channel("acc")[nearest]
+        nearest = block.values.take(block.time.searchsorted(times[first:last], "right") - 1, 0)
+        acc[first:last, column] = nearest[:, :3]
         if gyr is not None and "gyr" in block.channels:
-            gyr[first:last, column] = block.channel("gyr")[nearest]
+            gyr[first:last, column] = nearest[:, 3:6]
     return acc, gyr
