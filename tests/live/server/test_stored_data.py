@@ -6,6 +6,7 @@ import os
 import sqlite3
 import zipfile
 from contextlib import closing
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -13,7 +14,7 @@ import openpyxl
 import pytest
 
 import famcore
-from famcore._live.server import subjects
+from famcore._live.server import mountings, subjects
 from famcore._live.server.database import Database
 from support.serving import DAY, FALL, START, batches, bearer, wearer
 
@@ -98,6 +99,39 @@ def test_deletion_leaves_no_byte_of_the_subject(server, webhook, monkeypatch):
         401,
         403,
     ]
+
+
+def test_a_version_1_database_opens_whole(server, webhook):
+    """The dump is frozen: a release that fails this needs a migration, not a new dump."""
+    server.stop()
+    server.path.unlink()
+    with closing(sqlite3.connect(server.path)) as db:
+        db.executescript(Path(__file__).with_name("version_1.sql").read_text())
+    server.now += 40
+    server.start(notify=[webhook.url])
+    assert server.alerts(webhook) == ["Fall confirmed: anna"]
+
+    server.http.headers.update(bearer("fam_frozen-carer"))
+    day = server.get("day")
+    assert [(end - START, activity) for _, end, activity in day["bouts"]] == [
+        *((4, "sitting"), (6, "transition"), (8, "standing")),
+        *((13, "walking"), (14, "transition"), (38, "lying")),
+    ]
+    assert (day["summary"]["steps"], day["summary"]["falls"]) == (10, 1)
+    assert [(f["time"], f["stage"]) for f in server.status()["falls"]] == [
+        (START + 13.92, "confirmed")
+    ]
+    assert server.get("signals") == {"left_wrist": [[-0.2, 6, 7, 1], [-0.1, 5, 8, 2]]}
+    timeline = server.timeline()
+    assert list(timeline.transitions["kind"]) == ["sit_to_stand", "stand_to_lie"]
+    assert timeline.transitions["end"] == pytest.approx([6.2, 14.4])
+    assert timeline.epochs["right_thigh_tilt_deg"][0] == pytest.approx(82.48)
+    with server.monitor.database.read() as db:
+        (mounting,) = mountings.load(db, 1, (famcore.Sensor("waist", "+y", "+z"),)).values()
+    assert mounting.up == pytest.approx([-0.0146, 0.9981, -0.0596], abs=1e-4)
+
+    server.http.headers.update(bearer("fam_frozen-device"))
+    assert server.send(batches(wearer(FALL), START + 38)[:1]) == 50
 
 
 def test_other_files_are_refused_and_left_alone(tmp_path):

@@ -131,7 +131,7 @@ def setups(db: Db, subject: int, start: float, end: float) -> list[tuple[list[st
 
 
 def _labels(stored: Records) -> bytes:
-    return stored["code"][_TYPE_OF[stored["code"]] == _EPOCH].tobytes()
+    return bytes(stored["code"][_TYPE_OF[stored["code"]] == _EPOCH])
 
 
 def _encode(records: Records, sites: tuple[str, ...]) -> Records:

@@ -78,7 +78,7 @@ def day(db: Db, subject: int, time: float, zone: tzinfo | None) -> dict[str, Any
 
 def signals(db: Db, subject: int) -> dict[str, list[list[float]]]:
     """Each sensor's last seconds, as rows of seconds before its latest sample, x, y and z."""
-    rows = defaultdict(list)
+    rows: dict[str, list[list[float]]] = defaultdict(list)
     sensors = db.execute("SELECT site, last_time FROM sensors WHERE subject = ?", (subject,))
     for site, end in sensors.fetchall():
         for block in samples.read(db, subject, end - _SIGNAL_S, end):

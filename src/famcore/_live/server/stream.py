@@ -150,7 +150,11 @@ def _to_frames(
     blocks: list[Block], sensors: tuple[Sensor, ...], times: NDArray[np.float64]
 ) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
     acc = np.full((len(times), len(sensors), 3), np.nan, np.float32)
-    gyr = np.zeros(acc.shape, np.float32) if any("gyr" in block.channels for block in blocks) else None
+    gyr = (
+        np.zeros(acc.shape, np.float32)
+        if any("gyr" in block.channels for block in blocks)
+        else None
+    )
     columns = {(s.site, s.up, s.forward): column for column, s in enumerate(sensors)}
     for block in blocks:
         column = columns.get((block.site, block.up, block.forward))
