@@ -13,9 +13,9 @@ import pyarrow.parquet
 from harness import mutate, run
 
 import famcore
+from famcore._io.binary import content
 from famcore._io.inspection import tally
 from famcore._io.reading import open_sources
-from famcore._io.tables import streams
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import tables
@@ -65,7 +65,7 @@ def _container(random: Random) -> bytes:
 
 
 def case(random: Random, folder: Path) -> None:
-    streams.CHUNK_BYTES = random.choice((2_000, 1 << 21))
+    content.PIECE_BYTES = random.choice((2_000, 1 << 21))
     paths = [folder / name for name in random.sample(NAMES, random.choice((1, 1, 1, 2)))]
     for path in paths:
         path.write_bytes(_container(random) if random.random() < 0.25 else _text(random))

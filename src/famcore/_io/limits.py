@@ -22,6 +22,14 @@ def check_span(name: str, span_s: float) -> None:
         )
 
 
+def check_file_count(name: str, count: int) -> None:
+    if count > MAX_ARCHIVE_MEMBERS:
+        raise InputError(
+            f"{name}: it holds over the limit of {MAX_ARCHIVE_MEMBERS:,} files; "
+            "name the files to read"
+        )
+
+
 def check_unpacked_size(name: str, unpacked_bytes: int, packed_bytes: int) -> None:
     allowed_bytes = max(UNPACKED_BYTES_AT_ANY_RATIO, MAX_PACKING_RATIO * packed_bytes)
     if unpacked_bytes > min(allowed_bytes, MAX_UNPACKED_BYTES):

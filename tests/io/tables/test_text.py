@@ -1,16 +1,17 @@
 """The same table, saved in other ways or damaged."""
 
-import bz2
 import gzip
+import io
 import re
+import zipfile
 
 import numpy as np
 import pytest
 
 import famcore
 from famcore._io import limits
+from famcore._io.binary import content
 from famcore._io.reading import open_sources
-from famcore._io.tables import streams
 from support.tables import ACC, ACC_G, GYR_DEG, TIME, assert_rocking, stamps, table, write
 
 HEADER = "time,acc x (mg),acc y (mg),acc z (mg),gyr x (°/s),gyr y (°/s),gyr z (°/s)"
@@ -45,14 +46,13 @@ SAVED = {
     "typographic minus": TEXT.replace(",-", ",−"),
     "bracketed negatives": re.sub(r",-([\d.]+)", r",(\1)", TEXT),
     "gzip": gzip.compress(TEXT.encode()),
-    "bzip2": bz2.compress(TEXT.encode()),
 }
 
 
-@pytest.mark.parametrize("chunk_bytes", [streams.CHUNK_BYTES, 8_000])
+@pytest.mark.parametrize("chunk_bytes", [content.PIECE_BYTES, 8_000])
 @pytest.mark.parametrize("way", SAVED)
 def test_the_way_of_saving_changes_nothing(tmp_path, monkeypatch, way, chunk_bytes):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(content, "PIECE_BYTES", chunk_bytes)
     monkeypatch.setattr(limits, "MAX_LINE_BYTES", 4_000)
     assert_rocking(famcore.read(write(tmp_path, SAVED[way])), gyr=True)
 
@@ -83,8 +83,15 @@ def test_a_number_cut_short_is_not_read_as_another(tmp_path):
         assert len(famcore.read(write(tmp_path, TEXT[:-5])).time) == len(TIME) - 1
 
 
-def test_a_cut_gzip_gives_what_it_holds(tmp_path):
-    packed = gzip.compress(TEXT.encode())
+def zipped(text):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("data.csv", text)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, zipped])
+def test_a_cut_archive_gives_what_it_holds(tmp_path, pack):
+    packed = pack(TEXT.encode())
     with pytest.warns(famcore.DataWarning, match="cut short"):
         recording = famcore.read(write(tmp_path, packed[: len(packed) // 2]))
     assert len(recording.time) > 100
@@ -92,7 +99,7 @@ def test_a_cut_gzip_gives_what_it_holds(tmp_path):
 
 
 def test_blocks_stay_small(tmp_path, monkeypatch):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", 4_000)
+    monkeypatch.setattr(content, "PIECE_BYTES", 4_000)
     (source,) = open_sources(write(tmp_path, TEXT))
     blocks = list(source.blocks())
     assert max(len(block.time) for block in blocks) < 60

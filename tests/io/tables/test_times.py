@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import famcore
-from famcore._io.tables import streams
+from famcore._io.binary import content
 from support.tables import ACC, ROWS, START, TIME, UNIX_S, assert_rocking, stamps, table, write
 
 NAIVE, UTC = "2026-03-24 23:59:57", "2026-03-24 23:59:57+00:00"
@@ -34,9 +34,9 @@ def read(folder, header, times, **options):
 
 
 @pytest.mark.parametrize(("header", "times", "start"), SPELLINGS, ids=[s[0] for s in SPELLINGS])
-@pytest.mark.parametrize("chunk_bytes", [streams.CHUNK_BYTES, 3_000])
+@pytest.mark.parametrize("chunk_bytes", [content.PIECE_BYTES, 3_000])
 def test_spellings_of_time(tmp_path, monkeypatch, header, times, start, chunk_bytes):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(content, "PIECE_BYTES", chunk_bytes)
     recording = read(tmp_path, header, times)
     assert_rocking(recording)
     assert (recording.start and str(recording.start)) == start

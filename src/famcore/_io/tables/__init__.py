@@ -22,6 +22,17 @@ from famcore._io.tables.text import open_text
 
 _TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".dat"}
 _WORKBOOK = "it is a spreadsheet workbook; save the sheet as CSV"
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": _WORKBOOK,
+    **dict.fromkeys(
+        (b"BZh9", b"\xfd7zX", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd"),
+        "it is packed in a way other than gzip or zip; unpack it first",
+    ),
+    **dict.fromkeys(
+        (b"\x89HDF", b"MATL", b"SQLi", b"\x93NUM"),
+        "this binary format is not supported; export the samples as CSV or Parquet",
+    ),
+}
 
 
 def open_tables(items: Sequence[Any], given: Given) -> list[Source]:
@@ -46,25 +57,21 @@ def _magic(path: Path) -> bytes:
 def _table(item: Any) -> Table:
     if not isinstance(item, Path):
         return open_frame(item)
-    if _magic(item) == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{item}: {_WORKBOOK}")
-    return open_parquet(item) if _magic(item) == b"PAR1" else open_text(file_stream(item))
+    if remedy := _OTHER_FORMATS.get(magic := _magic(item)):
+        raise InputError(f"{item}: {remedy}")
+    return open_parquet(item) if magic == b"PAR1" else open_text(file_stream(item))
 
 
 def _members(path: Path) -> list[Stream] | None:
     if not path.is_dir():
         return archive_streams(path) if _magic(path) in (b"PK\x03\x04", b"PK\x05\x06") else None
     files = list(islice(path.rglob("*"), limits.MAX_ARCHIVE_MEMBERS + 1))
-    if len(files) > limits.MAX_ARCHIVE_MEMBERS:
-        raise InputError(
-            f"{path}: the folder holds over the limit of {limits.MAX_ARCHIVE_MEMBERS:,} files; "
-            "name the files to read"
-        )
+    limits.check_file_count(str(path), len(files))
     return [file_stream(file, path) for file in sorted(files) if file.is_file()]
 
 
 def _open_members(path: Path, streams: list[Stream], given: Given) -> list[Source]:
-    if any(stream.path.name in ("[Content_Types].xml", "content.xml") for stream in streams):
+    if any(stream.path.name in ("[content_types].xml", "content.xml") for stream in streams):
         raise InputError(f"{path}: {_WORKBOOK}")
     texts = [
         stream

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _GROUPED = re.compile(
     r"[-+−]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d+)?"
 )
 _LATE_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_ANY_NUMBER = re.compile("|".join(form.pattern for form in (_NUMBER, _GROUPED, _LATE_MINUS)))
 _NOT_A_NUMBER = re.compile(r"[-+]?(nan|inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -33,7 +35,7 @@ class Marks(NamedTuple):
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 64 and any(form.fullmatch(cell) for form in (_NUMBER, _GROUPED, _LATE_MINUS))
+    return len(cell) < 64 and _ANY_NUMBER.fullmatch(cell) is not None
 
 
 def kind_of(cells: Iterable[str]) -> Kind:
@@ -46,13 +48,14 @@ def kind_of(cells: Iterable[str]) -> Kind:
 
 def _certain_decimal_mark(cells: Iterable[str]) -> str:
     """The commoner mark among cells that cannot be whole thousands, as 1,234 can."""
-    marks = [
+    certain = (
         re.findall("[.,]", cell)[-1]
         for cell in cells
-        if is_number(cell)
-        and re.search("[.,]", cell)
+        if re.search("[.,]", cell)
+        and is_number(cell)
         and not ((grouped := _GROUPED.fullmatch(cell)) and not grouped["rest"])
-    ]
+    )
+    marks = list(islice(certain, 15))
     return max(".,", key=marks.count) if marks else ""
 
 

@@ -1,6 +1,6 @@
 """What the numbers themselves say about their units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from famcore._io.units import STANDARD_GRAVITY_M_S2, UNITS, Unit
 # Over a second, a body's own acceleration nearly cancels and gravity stays.
 _GRAVITY_WINDOW_S = 1.0
 _LEAST_STEADY_SHARE = 0.4
+# Movement with no gravity in it can average 1 m/s², and must not pass for 1 g.
+_LEAST_SHARE_IN_G = 0.75
 # A turning sensor shortens the mean, and a swinging limb lengthens it. The more that the header
 # says, the less the data must prove.
 STRICT_RANGE_G = (0.7, 1.5)
@@ -20,21 +22,29 @@ STATED_RANGE_G = (0.33, 3.0)
 # Whole numbers may be counts, and 1,024 of those lie only 2% from 1,000 mg.
 _MILLI_G_TOLERANCE = 0.01
 _TILT_WINDOW_S = 0.25
-_LEAST_CORRELATION = 0.5
-_LEAST_TILT_WINDOWS = 6
+_LEAST_MOVING_WINDOWS = 4
+# In its true unit a gyroscope shows about as much tilting as gravity, or less, since the body's own
+# acceleration looks like tilt too. The wrong one of rad/s and deg/s is 57 times off.
+_MOST_TURN_RATIO = 2.5
+# On a still sensor, a gyroscope's bias is compared with an accelerometer's noise.
+_MOST_BIAS_RATIO = 150
 _FASTEST_RAD_S = 35.0
 """2,000 deg/s, the range of common gyroscopes."""
 _STILL_RAD_S = 0.15
-_STILL_TILT_RAD = 0.01
+_STILL_TILT_RAD = 0.02
 
 
 class Level(NamedTuple):
     """The size of the lasting part of an acceleration, in its own unit."""
 
     size: float
-    steady: bool
-    """Most of the signal is that part, as with gravity."""
+    share: float
+    """Of the size of the whole signal."""
     whole_numbers: bool
+
+    @property
+    def steady(self) -> bool:
+        return self.share > _LEAST_STEADY_SHARE
 
     def in_g(self, unit: Unit) -> float:
         return self.size * unit.size / STANDARD_GRAVITY_M_S2
@@ -47,14 +57,15 @@ class Level(NamedTuple):
         if abs(self.in_g(UNITS["mg"]) - 1) < tolerance:
             return UNITS["mg"]
         range_g = STRICT_RANGE_G if self.whole_numbers else range_g
-        fitting = (unit for unit in (UNITS["g"], UNITS["m/s^2"]) if self.is_gravity(unit, range_g))
-        return next(fitting, None) if self.steady else None
+        if self.is_gravity(UNITS["g"], range_g) and self.share > _LEAST_SHARE_IN_G:
+            return UNITS["g"]
+        return UNITS["m/s^2"] if self.steady and self.is_gravity(UNITS["m/s^2"], range_g) else None
 
 
 def present(values: Floats) -> NDArray[np.bool_]:
     """The rows that are neither missing nor all zero."""
     sizes = np.abs(values).max(axis=1)
-    return np.asarray((sizes > 0) & (sizes < 1e12))
+    return np.asarray((sizes > 1e-12) & (sizes < 1e12))
 
 
 def _window_means(values: Floats, length: float) -> Floats:
@@ -64,20 +75,19 @@ def _window_means(values: Floats, length: float) -> Floats:
 
 def measure_level(values: Floats, rate_hz: float) -> Level:
     size = np.median(np.linalg.norm(_window_means(values, rate_hz * _GRAVITY_WINDOW_S), axis=1))
-    steady = size > _LEAST_STEADY_SHARE * np.median(np.linalg.norm(values, axis=1))
-    return Level(float(size), bool(steady), bool((values == np.rint(values)).all()))
+    share = size / np.median(np.linalg.norm(values, axis=1))
+    return Level(float(size), float(share), bool((values == np.rint(values)).all()))
 
 
 @dataclass
 class Turning:
-    """Compares a gyroscope with the turning of gravity, batch after batch."""
+    """Compares a gyroscope with the tilting of gravity, batch after batch."""
 
     peak: float = 0.0
     whole_numbers: bool = True
-    windows: int = 0
-    expected_squares: float = 0.0
-    seen_squares: float = 0.0
-    products: float = 0.0
+    moving_windows: int = 0
+    squares: Floats = field(default_factory=lambda: np.zeros((2, 2)))
+    """Of the tilt by the gyroscope and by gravity, summed over still and over moving windows."""
 
     def add(self, gyr: Floats, acc: Floats | None, rate_hz: float) -> None:
         rows = present(gyr)
@@ -89,35 +99,35 @@ class Turning:
         length = max(round(rate_hz * _TILT_WINDOW_S), 1)
         up, rate = _window_means(acc[rows], length), _window_means(gyr[rows], length)
         up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1e-12)
-        expected = np.cross(up[1:] + up[:-1], rate[1:] + rate[:-1]) * length / rate_hz / 4
-        seen = np.diff(up, axis=0)
-        self.windows += len(seen)
-        self.expected_squares += float(np.sum(expected**2))
-        self.seen_squares += float(np.sum(seen**2))
-        self.products += float(np.sum(expected * seen))
+        turned = np.cross(up[1:] + up[:-1], rate[1:] + rate[:-1]) * (length / rate_hz / 4)
+        squares = np.sum(np.square([turned, np.diff(up, axis=0)]), axis=2)
+        moving = squares[1] > _STILL_TILT_RAD**2
+        self.moving_windows += int(moving.sum())
+        self.squares += [squares[:, ~moving].sum(axis=1), squares[:, moving].sum(axis=1)]
 
     @property
-    def scale_rad_s(self) -> float | None:
-        """The size of the unit, once the two agree well enough to measure it."""
-        spread = np.sqrt(self.expected_squares * self.seen_squares)
-        moved = self.seen_squares > _STILL_TILT_RAD**2 * _LEAST_TILT_WINDOWS
-        if self.windows < _LEAST_TILT_WINDOWS or not moved:
-            return None
-        agree = abs(self.products) > _LEAST_CORRELATION * spread
-        return abs(self.products) / self.expected_squares if agree else None
+    def moved(self) -> bool:
+        return self.moving_windows >= _LEAST_MOVING_WINDOWS
 
     @property
     def settled(self) -> bool:
-        return self.scale_rad_s is not None or self.peak > _FASTEST_RAD_S
+        enough = self.moving_windows >= 10 * _LEAST_MOVING_WINDOWS
+        return self.peak > _FASTEST_RAD_S or (enough and self.unit() is not None)
 
     def unit(self) -> Unit | None:
         radians, degrees = UNITS["rad/s"], UNITS["deg/s"]
-        if scale := self.scale_rad_s:
-            return next((u for u in (radians, degrees) if 0.4 < scale / u.size < 2.5), None)
-        if self.peak < _STILL_RAD_S:
+        turned, tilted = np.sqrt(self.squares[int(self.moved)])
+        fast = self.peak > _FASTEST_RAD_S
+        if self.peak == 0 or (self.peak < _STILL_RAD_S and not self.moved):
             return radians
-        if self.whole_numbers or self.peak * degrees.size > 2 * _FASTEST_RAD_S:
+        if self.moved and turned < _MOST_TURN_RATIO * tilted and not (fast or self.whole_numbers):
+            return radians
+        if self.peak * degrees.size > 2 * _FASTEST_RAD_S:
             return None
-        # In rad/s it would tilt the sensor ten times further than gravity shows.
-        impossible = self.windows and self.expected_squares > 100 * self.seen_squares
-        return degrees if self.peak > _FASTEST_RAD_S or impossible else None
+        if self.moved:
+            # Whole numbers may be counts, of which the coarsest common scale has 14 to 1 deg/s.
+            most = _MOST_TURN_RATIO / 2 if self.whole_numbers else 2 * _MOST_TURN_RATIO
+            likely = fast or turned > 2 * _MOST_TURN_RATIO * tilted
+            return degrees if likely and turned * degrees.size < most * tilted else None
+        impossible = fast or turned > _MOST_BIAS_RATIO * tilted
+        return degrees if impossible and not self.whole_numbers else None

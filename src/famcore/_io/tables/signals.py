@@ -236,14 +236,14 @@ class Chooser:
         if not any(self._table.names) and self._is_second_accelerometer(vector, acc, rate_hz):
             raise self._table.refusal(f"it has no header and several sensors; {NAME_THE_COLUMNS}")
         likely = find_unit(self._hints.likely_gyr_unit or "")
-        unit = turning.unit() if turning.scale_rad_s else likely or turning.unit()
+        unit = turning.unit() if turning.moved else likely or turning.unit()
         if unit is None:
             raise (InputError if acc else GyroscopeUnitError)(
                 f"{self._table.name}: the unit of {self._quote(vector)} is not stated, and the "
                 f"movement does not reveal it; give {option('gyr_unit')}: deg/s, rad/s, or counts "
                 "such as 131/dps"
             )
-        reason = "the turning of gravity" if turning.scale_rad_s else "their size"
+        reason = "the turning of gravity" if turning.moved else "their size"
         self.guesses.append(f"{self._quote(vector)} are angular rate in {unit.name}, by {reason}")
         return Signal("gyr", vector, unit)
 
