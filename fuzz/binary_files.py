@@ -4,6 +4,7 @@ import gzip
 import json
 import struct
 import sys
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -89,8 +90,25 @@ def recorded(random: Random, path: Path) -> None:
 WRITERS: tuple[Callable[[Random, Path], None], ...] = (cwa, geneactiv, gt3x, recorded)
 
 
+def check_damage_is_told(random: Random, path: Path) -> None:
+    """Where there are checksums, a file that gives no warning gives true samples at true times."""
+    whole = famcore.read(random.choice((files.write_cwa, files.write_gt3x))(path, ACC))
+    path.write_bytes(mutate(path.read_bytes(), random, WORDS))
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        got = famcore.read(path)
+    if not told:
+        rows = slice(len(got.time))  # nothing shows a cut between two .cwa blocks
+        assert got.start == whole.start
+        assert np.array_equal(got.acc, whole.acc[rows])
+        assert np.allclose(got.time, whole.time[rows], atol=1e-3)
+
+
 def case(random: Random, folder: Path) -> None:
     path = folder / "file"
+    if random.random() < 0.3:
+        check_damage_is_told(random, path)
+        return
     random.choice(WRITERS)(random, path)
     data = path.read_bytes()
     if random.random() < 0.1:

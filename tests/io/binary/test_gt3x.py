@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from famcore import InputError
+from famcore import DataWarning, InputError, Sensor, analyze
 from famcore._io.binary import content, open_binary
 from support.device_files import (
     START,
@@ -116,6 +116,17 @@ def test_only_sleep_is_idle(path, monkeypatch, between, idle, lost, piece_bytes)
     read = with_log(path, seconds(0, 10), *between, seconds(100, 10), bytes(70_000))
     assert len(read.time) == 1000
     assert (read.idle, "missing" in read.problems) == (idle, lost)
+
+
+def test_analyze_takes_sleep_as_stillness_and_a_hole_as_no_data(path):
+    lying = gt3x_payload(np.tile([0, 0, G], (50, 1)), 26)
+    before, after = ([gt3x_record(26, at + s, lying) for s in range(10)] for at in (0, 100))
+    waist = Sensor("waist", up="+y", forward="+z")
+    with_log(path, *before, asleep(10), awake(100), *after)
+    assert analyze({waist: path}).summary()["seconds"]["lying"] == 110
+    with_log(path, *before, *after)
+    with pytest.warns(DataWarning):
+        assert analyze({waist: path}).summary()["seconds"]["no_data"] == 90
 
 
 def test_unlogged_sleep_and_sleep_at_the_end(path):

@@ -11,7 +11,9 @@ import famcore
 from famcore import simulate
 from famcore._io.binary.famrec import Feed
 from famcore._live.devices.device import Device, Samples
+from famcore._live.recorder import files
 from famcore._live.recorder.aligning import Aligner
+from famcore._live.recorder.clock import Clock
 from support.device_files import START, write_cwa
 from support.inbox import Inbox
 from support.recorder import wait_for
@@ -63,6 +65,20 @@ def test_duration_and_no_file_is_overwritten(replay, tmp_path, monkeypatch):
     for seconds in (2, 3):
         replay("waist=simulate:standing=9", "--duration", seconds)
     assert sorted(len(famcore.read(path).acc) for path in tmp_path.glob("out/*")) == [100, 150]
+
+
+def test_a_long_recording_goes_on_in_new_files(replay, tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "_FILE_SPAN_S", 20)
+    paths = [line[6:] for line in replay("waist=simulate").out.splitlines() if "wrote" in line]
+    assert len(paths) == 4
+    assert_allclose(famcore.read(*paths).time, np.arange(95 * 50) / 50, atol=1e-5)
+
+
+def test_the_clock_sees_a_suspension_and_never_goes_back(monkeypatch):
+    clock = Clock()
+    for wall_s in (3600, -3600):
+        monkeypatch.setattr("time.time", lambda wall_s=wall_s: clock.start_unix_s + wall_s)
+        assert clock.now_s() == pytest.approx(3600, abs=100)
 
 
 class Idle(Device):
