@@ -42,7 +42,7 @@ def test_activities_a_lean_and_a_fall_are_shown_and_stored(replay, tmp_path):
 def test_a_terminal_gets_a_panel(replay, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
-    out = replay("waist=simulate:walking=20,leaning=20").out
+    out = replay("chest=simulate", "right_thigh=simulate").out
     panel = next(part for part in out.split("Ctrl+C stops") if "warning" in part)
     assert "Leaning forward" in panel
     assert "playing, tilt" in panel
