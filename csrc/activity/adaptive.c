@@ -25,6 +25,7 @@ static fam_view view_of(const fam_adaptive_method *self) {
                      .history = &self->history,
                      .gait = &self->gait,
                      .mountings = self->mountings,
+                     .fallen = self->falls.state != FAM_WATCHING,
                      .gyr_offset_rad_s = self->gyr_offset_rad_s};
     for (int sensor = 0; sensor < self->sensor_count; sensor++) {
         fam_segment segment = self->segment_of[sensor];
@@ -134,6 +135,7 @@ void fam_adaptive_method_update(fam_adaptive_method *self, const fam_sampler *sa
     view = view_of(self);
     if (view.worn & FAM_TRUNK_BIT) {
         fam_falls_update(&self->falls, &view, sink);
+        view.fallen = self->falls.state != FAM_WATCHING;
         self->doubts |= fam_range_is_narrow(&self->falls.range) ? FAM_RANGE_LOOKS_NARROW : 0u;
     }
     for (int each = 0; each < FAM_SLICES_PER_S; each++) {

@@ -60,7 +60,7 @@ static bool seems_in_control(const fam_history *history, int64_t tick, fam_xyz l
 static bool has_braked(const fam_history *history, int64_t tick) {
     static const double shares[] = {1 / 12.0, 3 / 12.0, 4 / 12.0, 3 / 12.0, 1 / 12.0};
     int64_t slice = tick / FAM_TICKS_PER_SLICE;
-    for (int64_t first = slice - 11; first <= slice - 6; first++) {
+    for (int64_t first = slice - 11; first <= slice - 5; first++) {
         double weight_m_s2 = 0;
         for (int i = 0; i < 5; i++) {
             weight_m_s2 += shares[i] * fam_slice_at(history, first + i)->acc_m_s2[FAM_TRUNK].w;

@@ -7,8 +7,11 @@
 #define SWINGING_M_S2 1.0
 /* Running has a flight between steps, so the trunk swings between 0 and over 2 g. */
 #define RUNNING_TRUNK_M_S2 5.0
-#define RUNNING_THIGH_M_S2 15.0
+#define RUNNING_THIGH_M_S2 13.5
 #define RUNNING_HZ 2.1
+/* A walking trunk may bounce this much, and never less than this share of what a thigh does. */
+#define SURE_BOUNCE_M_S2 1.3
+#define TRUNK_BOUNCE_SHARE 0.2
 #define COS_STEADY 0.94 /* 20 degrees */
 
 static double greatest_movement_m_s2(const fam_second *second, uint32_t segments) {
@@ -41,7 +44,9 @@ static bool is_stepping(const fam_view *view, int64_t second, fam_strides around
         return false;
     }
     if (summary->present & FAM_THIGH_BITS) {
-        return greatest_movement_m_s2(summary, FAM_THIGH_BITS) > SWINGING_M_S2;
+        /* In a slow walk, a whole second may fall between two swings of the same leg. */
+        double least_m_s2 = around.steady >= 3 ? SWINGING_M_S2 / 2 : SWINGING_M_S2;
+        return greatest_movement_m_s2(summary, FAM_THIGH_BITS) > least_m_s2;
     }
     return summary->segments[FAM_TRUNK].movement_m_s2 > MOVING_M_S2;
 }
@@ -78,6 +83,18 @@ fam_label fam_label_second(const fam_view *view, int64_t second, fam_activity po
     return label;
 }
 
+/* Pedalling has a rhythm too, but it neither bounces the trunk nor jolts the thigh. */
+static bool may_be_pedalling(const fam_history *history, int64_t second, uint32_t present) {
+    const fam_segment_second *segments = fam_second_at(history, second)->segments;
+    int thigh = present & 1u << FAM_LEFT_THIGH ? FAM_LEFT_THIGH : FAM_RIGHT_THIGH;
+    double trunk_m_s2 = present & FAM_TRUNK_BIT ? segments[FAM_TRUNK].bounce_m_s2 : NAN;
+    if (trunk_m_s2 > SURE_BOUNCE_M_S2) {
+        return false;
+    }
+    return trunk_m_s2 < TRUNK_BOUNCE_SHARE * segments[thigh].bounce_m_s2 ||
+           fam_swings_smoothly(history, second, thigh);
+}
+
 bool fam_is_steady_walk(const fam_view *view, int64_t second) {
     const fam_history *history = view->history;
     const fam_second *before = fam_second_at(history, second - 1);
@@ -101,11 +118,5 @@ bool fam_is_steady_walk(const fam_view *view, int64_t second) {
             return false;
         }
     }
-    /* Pedalling has a rhythm too, but it neither bounces the trunk nor jolts the thigh. */
-    if (present & FAM_TRUNK_BIT &&
-        fam_second_at(history, second)->segments[FAM_TRUNK].bounce_m_s2 > 1) {
-        return true;
-    }
-    int thigh = present & 1u << FAM_LEFT_THIGH ? FAM_LEFT_THIGH : FAM_RIGHT_THIGH;
-    return !(present & FAM_THIGH_BITS) || !fam_swings_smoothly(history, second, thigh);
+    return !(present & FAM_THIGH_BITS) || !may_be_pedalling(history, second, present);
 }

@@ -6,6 +6,7 @@
 #define COS_SAME_MOUNTING 0.866 /* 30 degrees */
 #define COS_NEAR_AXIS 0.766     /* 40 degrees */
 #define COS_OTHER_MOUNTING 0.4  /* 66 degrees: more than anyone stoops while walking */
+#define COS_PEDALLING 0.17      /* 80 degrees */
 #define RIVAL_S 10
 #define SURE_S 5
 /* Forward is known once the evidence, which gains up to 1 a second, has this length. */
@@ -79,14 +80,25 @@ static fam_xyz vaulting_direction(const fam_history *history, int64_t second, fa
     return fam_times(level, 1 / (fam_length(level) + 0.3));
 }
 
+/* A trunk bent or a thigh raised straight ahead is stooping or pedalling, not remounted. */
+static bool is_flexed(const fam_mounting *self, fam_xyz direction, fam_segment segment) {
+    double ahead = fam_dot(fam_unit(fam_across(direction, self->up)), self->forward);
+    double least_cos = segment == FAM_TRUNK ? COS_OTHER_MOUNTING : COS_PEDALLING;
+    return fam_dot(direction, self->up) > least_cos &&
+           (segment == FAM_TRUNK ? -ahead : ahead) > COS_SAME_MOUNTING;
+}
+
 static void weigh_rival(fam_mounting *self, fam_xyz direction) {
     self->rival_s = fam_dot(direction, self->rival_up) > COS_SAME_MOUNTING ? self->rival_s + 1 : 1;
     self->rival_up = fam_unit(fam_plus(fam_times(self->rival_up, self->rival_s - 1), 1, direction));
-    if (self->rival_s < RIVAL_S) {
+    bool turned_round = fam_dot(direction, self->up) < COS_OTHER_MOUNTING;
+    /* Short of that, it has to outweigh the walking that up rests on. */
+    double needed_s = RIVAL_S + (turned_round ? 0 : fam_least(self->walking_s, MEMORY_S));
+    if (self->rival_s < needed_s || (!turned_round && (self->calibrated || self->walking_s == 0))) {
         return;
     }
     if (fam_is_known(self->given_up) && fam_dot(direction, self->given_up) < COS_OTHER_MOUNTING) {
-        self->contradicted = true;
+        self->contradicted |= turned_round;
     } else {
         fam_mounting_restore(self, self->rival_up, (fam_xyz){0, 0, 0}, self->rival_s);
     }
@@ -97,17 +109,13 @@ void fam_mounting_learn_walking(fam_mounting *self, const fam_history *history, 
     int64_t middle = second * FAM_SLICES_PER_S + FAM_SLICES_PER_S / 2;
     fam_xyz direction = fam_unit(fam_mean_acc(history, middle - 5, middle + 5, (int)segment));
     double agreement = fam_is_known(self->up) ? fam_dot(direction, self->up) : 1;
-    if (agreement < COS_OTHER_MOUNTING) {
-        /* A thigh raised straight ahead, by under 80 degrees, is pedalling. */
-        if (segment == FAM_TRUNK || agreement < 0.17 || fam_dot(direction, self->forward) < 0.8) {
+    if (agreement < (self->walking_s < SURE_S ? COS_NEAR_AXIS : COS_SAME_MOUNTING)) {
+        if (!is_flexed(self, direction, segment)) {
             weigh_rival(self, direction);
         }
         return;
     }
     self->rival_s = 0;
-    if (agreement < (self->walking_s < SURE_S ? COS_NEAR_AXIS : COS_SAME_MOUNTING)) {
-        return;
-    }
     if (segment == FAM_TRUNK && !self->forward_is_given) {
         add_forward_evidence(self, vaulting_direction(history, second, direction));
     }

@@ -6,6 +6,8 @@
 #define LONGEST_TURN_SLICES 8
 #define SWING_M_S2 1.2
 #define RHYTHM 0.6
+/* Of a walking thigh's movement, less than this is slower than the jolts of its foot. */
+#define SMOOTH_SHARE 0.62
 
 typedef struct {
     fam_xyz about_mean[WINDOW_SLICES];
@@ -81,5 +83,5 @@ bool fam_swings_smoothly(const fam_history *history, int64_t second, int thigh) 
             slow += fam_dot(deviation, deviation) / FAM_SLICES_PER_S;
         }
     }
-    return slow > 0.7 * all;
+    return slow > SMOOTH_SHARE * all;
 }

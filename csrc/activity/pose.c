@@ -49,7 +49,7 @@ fam_pose fam_read_pose(const fam_view *view, const fam_xyz *acc, uint32_t usable
         if (fam_inclination_deg(view, FAM_TRUNK, acc[FAM_TRUNK]) < lying_deg) {
             return (fam_pose){.posture = FAM_STANDING, .lacks_thighs = true};
         }
-        return (fam_pose){FAM_LYING, true, is_bent_forward(view, acc[FAM_TRUNK])};
+        return (fam_pose){FAM_LYING, true, !view->fallen && is_bent_forward(view, acc[FAM_TRUNK])};
     }
     thighs legs = read_thighs(view, acc, usable);
     bool was_down = before == FAM_SITTING || before == FAM_LYING;

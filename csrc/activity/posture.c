@@ -133,8 +133,10 @@ static void follow_change(fam_posture *self, const fam_view *view, int64_t slice
     for (int64_t each = slice; settled && each > slice - SETTLED_SLICES; each--) {
         settled = !fam_is_shifting(view, each);
     }
+    /* Going down on the way to lying is no sitting, however long the lying stays in doubt. */
+    bool may_lie = self->candidate == FAM_LYING && self->posture != FAM_LYING;
     if ((settled && self->candidate == self->posture) ||
-        slice >= change->reached_slice + OPEN_SLICES) {
+        slice >= change->reached_slice + OPEN_SLICES + (may_lie ? DOUBTFUL_LYING_SLICES / 2 : 0)) {
         close_change(self, view, slice, sink);
     }
 }

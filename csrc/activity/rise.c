@@ -7,6 +7,9 @@
 /* No one leaves or takes a seat without bowing, whereas a lift or a step moves the trunk whole. */
 #define BOW_DEG 10
 #define BOW_WHILE_WALKING_DEG 20
+/* From the hips to a sensor on the chest. One at the waist is nearer, but then the knees bend. */
+#define TRUNK_M 0.45
+#define FLYING_M_S2 2.5
 
 /* Over about one step, which removes the bounce of walking. */
 static double speed_m_s(const fam_heights *heights, int64_t slice) {
@@ -41,6 +44,26 @@ static int64_t flank(const fam_heights *heights, int64_t peak, int side) {
     return end;
 }
 
+double fam_stoop_m(const fam_view *view, int64_t last) {
+    const fam_mounting *mounting = &view->mountings[FAM_TRUNK];
+    double stoop_m = INFINITY;
+    for (int64_t slice = last; slice >= last - FAM_SLICES_PER_S; slice--) {
+        fam_xyz acc = fam_unit(fam_mean_acc(view->history, slice - 1, slice + 1, FAM_TRUNK));
+        bool forward = fam_dot(acc, mounting->forward) < 0;
+        stoop_m = fam_least(stoop_m, forward ? TRUNK_M * (1 - fam_dot(acc, mounting->up)) : 0);
+    }
+    return stoop_m;
+}
+
+static bool is_jump(const fam_history *history, int64_t slice) {
+    for (int64_t each = slice - FLANK_SLICES / 2; each <= slice + FLANK_SLICES / 2; each++) {
+        if (fam_slice_at(history, each)->acc_m_s2[FAM_TRUNK].w < FLYING_M_S2) {
+            return true;
+        }
+    }
+    return false;
+}
+
 fam_rise fam_rise_at(const fam_view *view, fam_heights *heights, int64_t slice) {
     const fam_history *history = view->history;
     const fam_second *second = fam_second_at(history, slice / FAM_SLICES_PER_S);
@@ -51,7 +74,7 @@ fam_rise fam_rise_at(const fam_view *view, fam_heights *heights, int64_t slice) 
     double time_s = fam_slice_start_s(slice);
     bool walking = fam_gait_between(view->gait, time_s - 1.5, time_s + 1.5).steady >= 2;
     if (bow_deg(history, slice) < (walking ? BOW_WHILE_WALKING_DEG : BOW_DEG) ||
-        !fam_heights_trace(heights, history, slice)) {
+        is_jump(history, slice) || !fam_heights_trace(heights, history, slice)) {
         return none;
     }
     rise.first_slice = flank(heights, slice, -1);

@@ -17,4 +17,7 @@ typedef struct {
 /* The movement that is fastest at this slice. */
 fam_rise fam_rise_at(const fam_view *view, fam_heights *heights, int64_t slice);
 
+/* How far the trunk has stayed lowered by bending forward, over the second up to a slice. */
+double fam_stoop_m(const fam_view *view, int64_t last);
+
 #endif

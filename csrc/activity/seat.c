@@ -76,10 +76,12 @@ static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t sli
                (fam_is_known(mounting->forward) ? RECLINED_SLICES : STOOPED_SLICES);
 }
 
-static double add_to_heave(fam_seat *self, fam_rise rise) {
+static double add_to_heave(fam_seat *self, const fam_view *view, fam_rise rise) {
     fam_heave *heave = &self->heave;
     if (rise.first_slice - heave->last_slice >= HEAVE_SLICES) {
-        *heave = (fam_heave){.from = self->posture, .first_slice = rise.first_slice};
+        *heave = (fam_heave){.from = self->posture,
+                             .first_slice = rise.first_slice,
+                             .stoop_m = fam_stoop_m(view, rise.first_slice)};
     }
     int64_t traced_later = rise.last_slice - FAM_TRACED_SLICES / 3;
     double net_m =
@@ -94,9 +96,11 @@ static double add_to_heave(fam_seat *self, fam_rise rise) {
     return net_m;
 }
 
-static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise rise) {
+static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise rise,
+                                int64_t slice) {
     fam_heave *heave = &self->heave;
-    double net_m = add_to_heave(self, rise);
+    double net_m = add_to_heave(self, view, rise);
+    net_m += fam_stoop_m(view, slice + FAM_RISE_REACH_SLICES - 1) - heave->stoop_m;
     fam_activity posture = net_m > 0 ? FAM_STANDING : FAM_SITTING;
     double needed_m = view->settings->rise_m * (posture == heave->from ? 1.5 : 1);
     if (rise.first_slice - self->lying_slice < SITTING_UP_SLICES) {
@@ -113,11 +117,12 @@ static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise r
     return is_news ? FAM_MOVED : FAM_NO_NEWS;
 }
 
-static bool is_on_stairs(const fam_seat *self, const fam_view *view, fam_rise rise) {
+static bool is_on_stairs(const fam_seat *self, const fam_view *view, fam_rise rise,
+                         int64_t fastest) {
+    double end_s = fam_slice_start_s(rise.last_slice + 1);
     return self->posture == FAM_STANDING &&
-           fam_gait_between(view->gait, fam_slice_start_s(rise.first_slice),
-                            fam_slice_start_s(rise.last_slice + 1))
-                   .steady >= 3;
+           fam_gait_between(view->gait, fam_slice_start_s(rise.first_slice), end_s).steady >= 3 &&
+           fam_gait_between(view->gait, fam_slice_start_s(fastest - 2), end_s).steady;
 }
 
 fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slice) {
@@ -126,9 +131,9 @@ fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slic
         return FAM_NO_NEWS;
     }
     fam_rise rise = fam_rise_at(view, &self->heights, slice);
-    if (rise.height_m != 0 && !is_on_stairs(self, view, rise)) {
+    if (rise.height_m != 0 && !is_on_stairs(self, view, rise, slice)) {
         self->still_slices = self->reclined_slices = 0;
-        return weigh_rise(self, view, rise);
+        return weigh_rise(self, view, rise, slice);
     }
     bool sitting = self->posture == FAM_SITTING;
     if (sitting ? walks_on(view, slice) : rests_like_sitting(self, view, slice)) {

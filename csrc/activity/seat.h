@@ -10,7 +10,8 @@ typedef struct {
     int64_t first_slice, last_slice;
     double earlier_m; /* gained before first_slice, which moves on to stay within the trace */
     double greatest_m;
-    bool moved; /* it ends a seat's height from where it began */
+    double stoop_m; /* at the start */
+    bool moved;     /* it ends a seat's height from where it began */
 } fam_heave;
 
 typedef struct {

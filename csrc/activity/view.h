@@ -13,6 +13,7 @@ typedef struct {
     const fam_mounting *mountings; /* by segment */
     uint32_t worn;                 /* the segments that have a sensor */
     uint32_t mounted;              /* those whose up is known */
+    bool fallen;                   /* a fall is suspected or confirmed */
     fam_xyz gyr_offset_rad_s;      /* the trunk's; zero until it has been seen at rest */
 } fam_view;
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, astuple
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -184,7 +184,7 @@ class Tracker(Core):
             raise InputError("this pickled Tracker holds the state of another; make a new one")
         self._begin(setup)
         self._resume(state.removeprefix(expected))
-        self.__dict__.update(attributes)
+        vars(self).update(cast("dict[str, object]", attributes))
 
     def __repr__(self) -> str:
         sites = ", ".join(sensor.site for sensor in self.sensors)
