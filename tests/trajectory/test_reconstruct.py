@@ -105,6 +105,19 @@ def test_an_arm_that_never_rests_is_marked():
     assert reliable_lengths(path) == []
 
 
+def test_a_moment_of_steady_speed_in_a_restless_arm_is_no_rest():
+    time = np.arange(3000) / 100
+    since_s = np.clip(time - 3, 0, 24)
+    speed = 0.4 * np.sin(np.pi * since_s / 3) ** 3 * np.sin(np.pi * since_s / 24) ** 0.2
+    wobble = np.clip(np.minimum(abs(since_s - 10.5), abs(since_s - 13.5)) / 0.1 - 0.8, 0, 1)
+    roll = np.cumsum(0.5 * wobble * (since_s % 24 > 0)) / 100
+    turns = Rotation.from_rotvec(np.outer(roll, [1, 0, 0])).as_quat(scalar_first=True)
+    recording = famcore.simulate.sensor(100, turns, np.outer(speed.cumsum() / 100, [1, 0, 0]))
+    with pytest.warns(DataWarning, match="unreliable"):
+        path = reconstruct(recording, "wrist")
+    assert np.ravel(path.unreliable) == pytest.approx([3, 27], abs=0.2)
+
+
 def test_a_walk_with_no_standing_keeps_its_strides_and_warns_of_its_heading():
     walk = trials.walk("ankle", strides=15, length_m=19.5).recording
     with pytest.warns(DataWarning, match="may curve"):

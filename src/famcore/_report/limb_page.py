@@ -23,7 +23,6 @@ _HUES = {
     "right_foot": Activity.RUNNING,
     "right_knee": Activity.STANDING,
 }
-_SPARE_HUE = Activity.UNKNOWN_MOVEMENT
 _FINEST_STEP_M = 0.004
 _MOST_POINTS = 60_000
 
@@ -91,7 +90,7 @@ def _drawing(path: Trajectory) -> dict[str, Any]:
     ]
     return {
         "name": wording.site_name(path.site).capitalize(),
-        "colour": COLOURS[_HUES.get(path.site, _SPARE_HUE)],
+        "colour": COLOURS[_HUES.get(path.site) or _HUES[f"left_{path.site}"]],
         "points": points.round(3).tolist(),
         "moves": moves,
     }

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from famcore._checks import GRAVITY_M_S2, Floats
-from famcore.trajectory._arrays import Mask, count_in, mask_of, spans_of, squares
+from famcore.trajectory._arrays import Mask, count_in, mask_of, runs_over, spans_of, squares
 from famcore.trajectory._limbs import Limb
 
 # How much angular rate, in rad/s, is as lively as 1 m/s² of acceleration.
@@ -16,6 +16,7 @@ _STRIDE_S = 0.9
 _NOISE_SPREAD = 2.0
 # ...and may raise the limit of stillness this many times.
 _NOISIEST = 3.0
+_LONGEST_GLIDE_S = 0.25
 
 _STEADY_GYR_RAD_S = 0.03
 _STEADY_ACC_M_S2 = 0.3
@@ -69,6 +70,19 @@ def find_rests(unrest: Floats, rate_hz: float, limb: Limb) -> Mask:
     spans = spans_of(unrest < np.clip(threshold, still, limb.most_unrest_rad_s))
     convincing = count_in(unrest <= np.maximum(calmest, still), spans) > 0
     return mask_of(spans[convincing], len(unrest))
+
+
+def without_glides(rests: Mask, rate_hz: float, limb: Limb) -> Mask:
+    """Drops fleeting rests near a long restless stretch.
+
+    A hand at a steady speed looks at rest too, and there the velocity is too unsure to tell.
+    """
+    lasting = runs_over(rests, _LONGEST_GLIDE_S * rate_hz)
+    for _ in range(2):  # each rest dropped lengthens the stretch
+        restless = runs_over(~rests, limb.longest_move_s * rate_hz)
+        unsure = maximum_filter1d(restless, _samples(2 * limb.longest_move_s, rate_hz))
+        rests = lasting | (rests & ~unsure)
+    return rests
 
 
 def resting_gyr(acc: Floats, gyr: Floats, rate_hz: float) -> Floats | None:

@@ -9,7 +9,14 @@ from famcore._checks import Floats
 from famcore._core import trajectory as core
 from famcore.trajectory._arrays import Mask, runs_over, spans_of
 from famcore.trajectory._limbs import Limb
-from famcore.trajectory._rests import arm_unrest, find_rests, leg_unrest, resting_gyr, shank_axis
+from famcore.trajectory._rests import (
+    arm_unrest,
+    find_rests,
+    leg_unrest,
+    resting_gyr,
+    shank_axis,
+    without_glides,
+)
 from famcore.trajectory._samples import LEAST_GYR_RANGE_RAD_S, EvenSamples
 
 # A consumer MEMS part on a moving limb. csrc/trajectory/strapdown.h explains each.
@@ -84,6 +91,8 @@ def find_motion(samples: EvenSamples, limb: Limb) -> Motion:
 def _anchor(anchors: NDArray[np.uint8], unrest: Floats, rate_hz: float, limb: Limb) -> Floats:
     """Fills in the anchors, and returns the slack of each."""
     rests = find_rests(unrest, rate_hz, limb)
+    if not limb.walks:
+        rests = without_glides(rests, rate_hz, limb)
     adrift = runs_over(~rests, limb.longest_move_s * rate_hz) | ~rests.any()
     anchors[rests] = core.BRIEF_REST
     anchors[runs_over(rests, limb.patience_s * rate_hz)] = core.LONG_REST

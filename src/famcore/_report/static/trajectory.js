@@ -42,7 +42,7 @@ class LimbSection {
     this.switches = [...section.querySelectorAll("input")];
     for (const name of ["solid", "top", "side", "lengths"]) this[name] = section.querySelector(`.${name} svg`);
     this.listen();
-    new ResizeObserver(() => this.draw()).observe(section.querySelector(".views"));
+    addEventListener("resize", () => section.clientWidth !== this.drawnWidth && this.draw());
     matchMedia("print").addEventListener("change", () => this.draw());
     this.draw();
   }
@@ -92,6 +92,7 @@ class LimbSection {
   }
 
   draw() {
+    this.drawnWidth = this.section.clientWidth;
     const wanted = this.limbs.filter((_, index) => this.switches[index].checked);
     if (!wanted.includes(this.move?.limb)) this.move = null;
     this.moves = wanted.flatMap((limb) => limb.moves.map((move, index) => ({ limb, move, number: index + 1 })));
