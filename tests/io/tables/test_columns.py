@@ -40,7 +40,8 @@ def test_names_and_unstated_units(tmp_path, acc_name, gyr_name, acc, gyr):
 
 SPIN = np.tile([0.0, 0.0, 3.1], (len(TIME), 1))
 UNSETTLED = {
-    "counts.*--acc-unit": (table("t,ax,ay,az", TIME, np.rint(4096 * ACC_G)), "acc_unit", "4096/g"),
+    "counts.*--acc-unit": (table("t,ax,ay,az", TIME, np.rint(1024 * ACC_G)), "acc_unit", "1024/g"),
+    "volts": (table("t,ax (V),ay (V),az (V)", TIME, ACC_G), "acc_unit", "1/g"),
     "should be in g": (table("t,ax (g),ay (g),az (g)", TIME, ACC), "acc_unit", "m/s2"),
     "--gyr-unit": (table(IMU, TIME, ACC, 131 * GYR_DEG), "gyr_unit", "131/dps"),
     "--rate": (table("x,y,z", ACC), "rate", 50),
@@ -76,6 +77,21 @@ def test_a_doubtful_given_unit_is_used_with_a_warning(tmp_path):
     np.testing.assert_allclose(recording.acc, ACC_G, atol=1e-6)
 
 
+def test_a_stated_gyroscope_unit_that_cannot_be_true_is_reported(tmp_path):
+    with pytest.warns(famcore.DataWarning, match="reach 69 rad/s"):
+        famcore.read(write(tmp_path, table("t,x (rad/s),y (rad/s),z (rad/s)", TIME, GYR_DEG)))
+
+
+def test_walking_reveals_a_real_gyroscope_s_unit(recordings):
+    for name in ("ipolgait", "hapt"):
+        stored = np.load(min(recordings.rglob(f"{name}/*.npz")))
+        acc, gyr = (next(stored[k] for k in stored if k.endswith(end)) for end in ("_acc", "_gyr"))
+        for scale in (1, 180 / np.pi):
+            data = pd.DataFrame(np.c_[acc, scale * gyr], columns=IMU.split(",")[1:])
+            recording = famcore.read(data, rate=float(stored["rate"]))
+            np.testing.assert_allclose(recording.gyr, gyr, atol=1e-4)
+
+
 def test_a_missing_axis_is_reported(tmp_path):
     text = table("t,acc_x,acc_y,acc_z,gyr_x,gyr_y", TIME, ACC, GYR[:, :2])
     with pytest.warns(famcore.DataWarning, match="third axis"):
@@ -92,9 +108,10 @@ def stacked(header, *parts):
     [
         table("t,Back X,Back Y,Back Z,RThighAccX,RThighAccY,RThighAccZ", TIME, -ACC_G, ACC),
         table(",back,,,right thigh,,\nt,x,y,z,x,y,z", TIME, -ACC, ACC),
+        table("t,x (back),y (back),z (back),x (r thigh),y (r thigh),z (r thigh)", TIME, -ACC, ACC),
         stacked("t,site,x,y,z", (TIME, "back", -ACC), (TIME, "right_thigh", ACC)),
     ],
-    ids=["names", "groups", "rows"],
+    ids=["names", "groups", "brackets", "rows"],
 )
 def test_several_sensors_in_one_table(tmp_path, text):
     path = write(tmp_path, text)

@@ -14,6 +14,7 @@ SPELLINGS = [
     ("time", stamps("%d/%m/%Y %H:%M:%S.%L"), NAIVE),
     ("time", stamps("%m/%d/%y %I:%M:%S.%L %p"), NAIVE),
     ("time", stamps("%d-%b-%Y %H:%M:%S.%L"), NAIVE),
+    ("time (UTC)", stamps(), UTC),
     ("date,time", stamps("%d.%m.%Y,%H:%M:%S.%L"), NAIVE),
     ("time,ms", stamps("%Y-%m-%d %H:%M:%S,%L"), NAIVE),
     ("year,month,day,hour,minute,second", stamps("%Y,%m,%d,%H,%M,%S.%L"), NAIVE),

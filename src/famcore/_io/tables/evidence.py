@@ -19,8 +19,7 @@ _LEAST_SHARE_IN_G = 0.75
 STRICT_RANGE_G = (0.7, 1.5)
 NAMED_RANGE_G = (0.6, 2.5)
 STATED_RANGE_G = (0.33, 3.0)
-# Whole numbers may be counts, and 1,024 of those lie only 2% from 1,000 mg.
-_MILLI_G_TOLERANCE = 0.01
+_MILLI_G_TOLERANCE = 0.1
 _TILT_WINDOW_S = 0.25
 _LEAST_MOVING_WINDOWS = 4
 # In its true unit a gyroscope shows about as much tilting as gravity, or less, since the body's own
@@ -53,8 +52,8 @@ class Level(NamedTuple):
         return range_g[0] < self.in_g(unit) < range_g[1]
 
     def unit(self, range_g: tuple[float, float]) -> Unit | None:
-        tolerance = _MILLI_G_TOLERANCE if self.whole_numbers else 10 * _MILLI_G_TOLERANCE
-        if abs(self.in_g(UNITS["mg"]) - 1) < tolerance:
+        # Whole numbers may be counts, and 1,024 of those cannot be told from 1,000 mg.
+        if not self.whole_numbers and abs(self.in_g(UNITS["mg"]) - 1) < _MILLI_G_TOLERANCE:
             return UNITS["mg"]
         range_g = STRICT_RANGE_G if self.whole_numbers else range_g
         if self.is_gravity(UNITS["g"], range_g) and self.share > _LEAST_SHARE_IN_G:
@@ -110,14 +109,18 @@ class Turning:
         return self.moving_windows >= _LEAST_MOVING_WINDOWS
 
     @property
+    def too_fast_for_rad_s(self) -> bool:
+        return self.peak > _FASTEST_RAD_S
+
+    @property
     def settled(self) -> bool:
         enough = self.moving_windows >= 10 * _LEAST_MOVING_WINDOWS
-        return self.peak > _FASTEST_RAD_S or (enough and self.unit() is not None)
+        return self.too_fast_for_rad_s or (enough and self.unit() is not None)
 
     def unit(self) -> Unit | None:
         radians, degrees = UNITS["rad/s"], UNITS["deg/s"]
         turned, tilted = np.sqrt(self.squares[int(self.moved)])
-        fast = self.peak > _FASTEST_RAD_S
+        fast = self.too_fast_for_rad_s
         if self.peak == 0 or (self.peak < _STILL_RAD_S and not self.moved):
             return radians
         if self.moved and turned < _MOST_TURN_RATIO * tilted and not (fast or self.whole_numbers):

@@ -194,8 +194,8 @@ def find_layout(name: str, start: bytes) -> Layout:
     data = [cells for cells in rows[first : first + HEAD_ROWS] if any(cells)]
     if not data:
         raise NoMotionError(
-            f"{name}: no data: there are no rows of numbers in its first "
-            f"{limits.MAX_TITLE_LINES:,} lines"
+            f"{name}: no data: it is not a known device file, and has no rows of numbers in its "
+            f"first {limits.MAX_TITLE_LINES:,} lines"
         )
     names = [] if header is None else _names(rows, header, first)
     return Layout(

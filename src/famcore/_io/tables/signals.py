@@ -27,7 +27,19 @@ from famcore._io.units import UNITS, Unit, find_unit, parse_unit
 
 # A recording may begin with some minutes of nonsense, but not with hours of it.
 _BATCHES_TO_FIND_GRAVITY = 5
-_COUNTS = ("lsb", "counts", "count", "raw", "adc", "no_units", "no units", "bits")
+_COUNTS = (
+    "lsb",
+    "counts",
+    "count",
+    "raw",
+    "adc",
+    "no_units",
+    "no units",
+    "bits",
+    "v",
+    "mv",
+    "volts",
+)
 
 
 class GravityRemovedError(InputError):
@@ -126,7 +138,7 @@ class Chooser:
         if self._is_counts(vector) and quantity != "mag":
             example = "256/g" if quantity == "acc" else "131/dps"
             raise self._table.refusal(
-                f"{self._quote(vector)} hold raw counts; give their scale with "
+                f"{self._quote(vector)} hold raw counts or volts; give their scale with "
                 f"{option(f'{quantity}_unit')}, such as {example}"
             )
         if unit := find_unit(self._hints.units.get(quantity, ""), quantity):
@@ -226,9 +238,15 @@ class Chooser:
     def _angular_rate(self, vector: Vector, acc: Signal | None, rate_hz: float) -> Signal | None:
         if not any(self._has_numbers(vector, batch) for batch in self._batches(vector.columns)):
             return None
-        if unit := self._stated_unit(vector, "gyr"):
-            return Signal("gyr", vector, unit)
         turning = Turning()
+        if unit := self._stated_unit(vector, "gyr"):
+            turning.add(_stack(self._head, vector.columns, (), unit.size), None, rate_hz)
+            if turning.too_fast_for_rad_s and unit is UNITS["rad/s"]:
+                self.problems.append(
+                    f"{self._quote(vector)} reach {turning.peak:.0f} rad/s, faster than most "
+                    f"gyroscopes measure; if they are in deg/s, give {option('gyr_unit')}"
+                )
+            return Signal("gyr", vector, unit)
         for batch in self._batches(vector.columns + (acc.columns if acc else ())):
             turning.add(_stack(batch, vector.columns), acc.values(batch) if acc else None, rate_hz)
             if turning.settled:

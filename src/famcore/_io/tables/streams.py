@@ -101,7 +101,7 @@ def line_chunks(stream: Stream, damage: Damage) -> Generator[tuple[bytes, float]
             text = text.removeprefix(codecs.BOM_UTF8)
         # Some devices pad with zero bytes, and so does a card that lost power.
         if b"\0" in text:
-            text = text.replace(b"\0", b"")
+            text = text.translate(None, b"\0")
         end = _whole_lines_end(waiting, stream.name)
         if end and text:
             yield waiting[:end], fraction_read

@@ -1,5 +1,6 @@
 """Chooses among the columns that may hold the time, and settles its unit and date."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -31,6 +32,7 @@ _UNIX_RANGE_S = (9e8, 4.2e9)
 """1998 to 2103."""
 _DAY_NUMBERS_OF_1970 = (SPREADSHEET_DAY_OF_1970, 719_529)
 """In spreadsheets, and in MATLAB."""
+_SAYS_UTC = re.compile(r"(?<![a-z])(utc|gmt)\W*$", re.IGNORECASE)
 _LONGEST_SHARED_STAMP_S = 1.5
 
 
@@ -154,6 +156,8 @@ class Timer:
             wraps = (60e6, DAY_US / 24, DAY_US / 2, DAY_US)
             return replace(clock, first_s=clock.first / 1e6, wraps=wraps)
         zone = self.table.columns[clock.terms[0].column].zone or shapes[0].offset
+        if not zone and _SAYS_UTC.search(self.table.names[clock.terms[0].column]):
+            zone = UTC
         start = to_datetime(clock.first, zone)
         if start and not zone and self.hints.zone:
             start = start.replace(tzinfo=self.hints.zone)
