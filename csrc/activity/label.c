@@ -7,7 +7,7 @@
 #define SWINGING_M_S2 1.0
 /* Running has a flight between steps, so the trunk swings between 0 and over 2 g. */
 #define RUNNING_TRUNK_M_S2 5.0
-#define RUNNING_THIGH_M_S2 13.5
+#define RUNNING_THIGH_M_S2 15.0
 #define RUNNING_HZ 2.1
 /* A walking trunk may bounce this much, and never less than this share of what a thigh does. */
 #define SURE_BOUNCE_M_S2 1.3
@@ -34,7 +34,9 @@ static bool is_running(const fam_second *second, double frequency_hz) {
                second->segments[FAM_TRUNK].bounce_m_s2 > RUNNING_TRUNK_M_S2;
     }
     int thigh = second->present & 1u << FAM_LEFT_THIGH ? FAM_LEFT_THIGH : FAM_RIGHT_THIGH;
-    return frequency_hz > RUNNING_HZ && second->segments[thigh].mean_m_s2.w > RUNNING_THIGH_M_S2;
+    /* The faster the steps, the less else it takes: no one walks at three a second. */
+    return frequency_hz > RUNNING_HZ &&
+           second->segments[thigh].mean_m_s2.w * frequency_hz > RUNNING_THIGH_M_S2 * RUNNING_HZ;
 }
 
 static bool is_stepping(const fam_view *view, int64_t second, fam_strides around) {
@@ -43,12 +45,12 @@ static bool is_stepping(const fam_view *view, int64_t second, fam_strides around
     if (around.walking < 2 || around.first_s > middle_s + 0.3 || around.last_s < middle_s - 0.3) {
         return false;
     }
+    /* An even rhythm is proof enough of a slow, smooth walk. */
+    double share = around.steady == around.walking ? 0.5 : 1;
     if (summary->present & FAM_THIGH_BITS) {
-        /* In a slow walk, a whole second may fall between two swings of the same leg. */
-        double least_m_s2 = around.steady >= 3 ? SWINGING_M_S2 / 2 : SWINGING_M_S2;
-        return greatest_movement_m_s2(summary, FAM_THIGH_BITS) > least_m_s2;
+        return greatest_movement_m_s2(summary, FAM_THIGH_BITS) > share * SWINGING_M_S2;
     }
-    return summary->segments[FAM_TRUNK].movement_m_s2 > MOVING_M_S2;
+    return summary->segments[FAM_TRUNK].movement_m_s2 > share * MOVING_M_S2;
 }
 
 fam_label fam_label_second(const fam_view *view, int64_t second, fam_activity posture) {

@@ -57,10 +57,10 @@ static void close_change(fam_posture *self, const fam_view *view, int64_t slice,
     bool cycling = (self->posture == FAM_SITTING && fam_is_pedalling(view, second)) ||
                    (change->from == FAM_SITTING && fam_is_pedalling(view, start - 1));
     const fam_heave *heave = &self->seat.heave;
-    if (change->from == self->posture && self->posture != FAM_LYING && heave->moved &&
+    if (change->from == FAM_SITTING && self->posture == FAM_SITTING && heave->moved &&
         heave->last_slice >= change->first_slice) {
-        /* Only someone seated can rise, so the belief was wrong. */
-        change->from = self->posture == FAM_STANDING ? FAM_SITTING : FAM_STANDING;
+        /* Only someone standing can sit down, so the belief was wrong. */
+        change->from = FAM_STANDING;
     }
     if (change->from == self->posture || cycling) {
         label(self, change->first_slice, slice, self->posture);
@@ -147,9 +147,11 @@ static bool consult_seat(fam_posture *self, const fam_view *view, int64_t slice,
         fam_seat_lie(&self->seat, view, slice);
         return false;
     }
+    fam_change *change = &self->change;
     fam_seat_news news = fam_seat_update(&self->seat, view, slice);
+    bool moved = news == FAM_MOVED || news == FAM_ROSE_UNSEATED;
     /* A deep bow looks like lying face down. */
-    if (pose->posture == FAM_LYING && !(pose->doubtful && news == FAM_MOVED)) {
+    if (pose->posture == FAM_LYING && !(pose->doubtful && moved)) {
         return false;
     }
     pose->posture = self->seat.posture;
@@ -158,8 +160,14 @@ static bool consult_seat(fam_posture *self, const fam_view *view, int64_t slice,
     }
     if (news == FAM_CORRECTED) {
         self->posture = self->candidate = pose->posture;
+    } else if (news == FAM_ROSE_UNSEATED) {
+        /* Only someone seated can rise, so any descent just before was the bow that began it. */
+        self->posture = FAM_SITTING;
+        change->from = change->from == FAM_STANDING ? FAM_SITTING : change->from;
+    } else if (news == FAM_MOVED && self->seat.heave.moved && change->from == pose->posture) {
+        change->repeated = true; /* there was a pause on the seat, so this is no squat */
     }
-    return news == FAM_MOVED;
+    return moved;
 }
 
 static int slices_needed(fam_pose pose) {

@@ -8,8 +8,13 @@
 #define HEAVE_SLICES 6
 /* A stoop or a squat ends less than this share of its depth from where it began. */
 #define NET_SHARE 0.4
+/* A rebound does not undo a change of posture while this share of its height is left. */
+#define KEPT_SHARE 0.6
 /* Sitting up in bed lifts the trunk too, so a rise has to be twice as high for this long. */
 #define SITTING_UP_SLICES 10
+#define UNEVEN_STEP_M_S2 1.0
+/* People shuffle into place on a seat for about this long. */
+#define SHUFFLING_SLICES 12
 /* Few people stand for two minutes without once shifting their weight. */
 #define STILL_M_S2 0.25
 #define STILL_SLICES (120 * FAM_SLICES_PER_S)
@@ -51,14 +56,23 @@ void fam_seat_lie(fam_seat *self, const fam_view *view, int64_t slice) {
     self->lying_slice = slice;
 }
 
-static bool walks_on(const fam_view *view, int64_t slice) {
+static bool walks_on(const fam_seat *self, const fam_view *view, int64_t slice) {
     double time_s = fam_slice_start_s(slice);
-    if (!fam_gait_between(view->gait, time_s, time_s + 0.4).steady) {
+    fam_strides ahead = fam_gait_between(view->gait, time_s, time_s + 2.2);
+    if (!ahead.walking || ahead.first_s > time_s + 0.4 || ahead.last_s < time_s + 1) {
         return false;
     }
-    fam_strides strides = fam_gait_between(view->gait, time_s - 1.5, time_s + 2.2);
-    return strides.steady >= 5 && strides.last_s - strides.first_s > 2 &&
-           strides.last_s > time_s + 1;
+    fam_strides even = fam_gait_between(view->gait, time_s - 1.5, time_s + 2.2);
+    if (even.steady >= 5 && ahead.steady == ahead.walking && even.last_s - even.first_s > 2) {
+        return true;
+    }
+    /* An uneven walk takes longer to tell from fidgeting. */
+    fam_strides uneven = fam_gait_between(view->gait, time_s - 2.5, time_s + 2.2);
+    fam_xyz acc = fam_mean_acc(view->history, slice - 5, slice + 10, FAM_TRUNK);
+    return uneven.walking >= 7 && uneven.size_m_s2 > UNEVEN_STEP_M_S2 &&
+           slice - self->heave.last_slice > SHUFFLING_SLICES &&
+           slice - self->lying_slice > 2 * SHUFFLING_SLICES &&
+           fam_inclination_deg(view, FAM_TRUNK, acc) < RECLINED_DEG;
 }
 
 static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t slice) {
@@ -96,6 +110,11 @@ static double add_to_heave(fam_seat *self, const fam_view *view, fam_rise rise) 
     return net_m;
 }
 
+static bool was_walking(const fam_view *view, double time_s) {
+    fam_strides before = fam_gait_between(view->gait, time_s - 4, time_s);
+    return before.steady || before.walking >= 4;
+}
+
 static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise rise,
                                 int64_t slice) {
     fam_heave *heave = &self->heave;
@@ -106,14 +125,19 @@ static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise r
     if (rise.first_slice - self->lying_slice < SITTING_UP_SLICES) {
         needed_m = 2 * view->settings->rise_m;
     }
+    needed_m *= heave->moved ? KEPT_SHARE : 1;
     double time_s = fam_slice_start_s(rise.first_slice);
-    bool moved = fabs(net_m) >= fam_greatest(needed_m, NET_SHARE * heave->greatest_m) &&
-                 !(posture == FAM_STANDING && heave->from == FAM_STANDING &&
-                   fam_gait_between(view->gait, time_s - 4, time_s).steady);
+    bool moved =
+        fabs(net_m) >= fam_greatest(needed_m, NET_SHARE * heave->greatest_m) &&
+        !(posture == FAM_STANDING && heave->from == FAM_STANDING && was_walking(view, time_s));
     posture = moved ? posture : heave->from;
     bool is_news = posture != self->posture || (moved && !heave->moved);
     self->posture = posture;
     heave->moved = moved;
+    if (moved && posture == FAM_STANDING && heave->from == FAM_STANDING) {
+        heave->from = FAM_SITTING;
+        return FAM_ROSE_UNSEATED;
+    }
     return is_news ? FAM_MOVED : FAM_NO_NEWS;
 }
 
@@ -127,7 +151,7 @@ static bool is_on_stairs(const fam_seat *self, const fam_view *view, fam_rise ri
 
 fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slice) {
     if (!self->worn) {
-        self->worn = has_rested(self, view, slice, WORN_SLICES) || walks_on(view, slice);
+        self->worn = has_rested(self, view, slice, WORN_SLICES) || walks_on(self, view, slice);
         return FAM_NO_NEWS;
     }
     fam_rise rise = fam_rise_at(view, &self->heights, slice);
@@ -136,7 +160,7 @@ fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slic
         return weigh_rise(self, view, rise, slice);
     }
     bool sitting = self->posture == FAM_SITTING;
-    if (sitting ? walks_on(view, slice) : rests_like_sitting(self, view, slice)) {
+    if (sitting ? walks_on(self, view, slice) : rests_like_sitting(self, view, slice)) {
         fam_seat_assume(self, sitting ? FAM_STANDING : FAM_SITTING);
         return FAM_CORRECTED;
     }

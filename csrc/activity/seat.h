@@ -25,8 +25,9 @@ typedef struct {
 
 typedef enum {
     FAM_NO_NEWS,
-    FAM_MOVED,    /* the wearer has just risen or sat down, whatever was believed before */
-    FAM_CORRECTED /* the belief was wrong, and no movement marks the change */
+    FAM_MOVED,         /* the wearer has just risen or sat down, whatever was believed before */
+    FAM_ROSE_UNSEATED, /* it rose although it was believed to stand */
+    FAM_CORRECTED      /* the belief was wrong, and no movement marks the change */
 } fam_seat_news;
 
 void fam_seat_init(fam_seat *self);

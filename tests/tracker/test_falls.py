@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+
+import famcore
+from support.tracking import (
+    BACK_AND_THIGH,
+    THREE,
+    WAIST,
+    G,
+    arrivals,
+    run,
+    stages,
+    wearer,
+    with_gap,
+)
+
+FALL = (("standing", 4), ("walking", 10), ("fall", 45))
+each_setup = pytest.mark.parametrize(
+    "sites", [WAIST, ("chest",), BACK_AND_THIGH, THREE], ids="+".join
+)
+
+
+@each_setup
+@pytest.mark.parametrize("fall", ["fall", "fall_backward", "fall_left", "fall_right"])
+@pytest.mark.parametrize("before", ["walking", "sitting"])
+@pytest.mark.parametrize(("rate", "range_g"), [(50, 16), (20, 2)])
+def test_a_fall_is_suspected_within_3_s_and_confirmed_after_20(sites, fall, before, rate, range_g):
+    person = wearer(((before, 8), (fall, 25)), sites, rate, acc_range_g=range_g)
+    (impact_s,) = person.falls
+    (suspected_s, first), (confirmed_s, second) = [
+        each for each in arrivals(person) if isinstance(each[1], famcore.Fall)
+    ]
+    assert (first.stage, second.stage) == ("suspected", "confirmed")
+    assert first.time == second.time == pytest.approx(impact_s, abs=0.3)
+    assert suspected_s - impact_s <= 3
+    assert 20 <= confirmed_s - first.time <= 21
+
+
+@each_setup
+def test_getting_up_is_recovery_and_a_second_fall_counts(sites):
+    script = (("standing", 6), ("fall_left", 8), ("standing", 15), ("fall", 25))
+    assert stages(run(wearer(script, sites))) == [
+        "suspected",
+        "recovered",
+        "suspected",
+        "confirmed",
+    ]
+
+
+@each_setup
+def test_moving_on_the_floor_does_not_cancel_a_fall(sites):
+    script = (("standing", 6), ("fall", 6), ("lying_left", 6), ("lying", 6), ("lying_right", 9))
+    assert stages(run(wearer(script, sites))) == ["suspected", "confirmed"]
+
+
+@each_setup
+@pytest.mark.parametrize(
+    "actions",
+    [
+        ("standing", "lying_down_fast"),
+        ("lying", "lying_left", "lying_front", "lying_right"),
+        ("standing", "jumping"),
+        ("standing", "dropping_into_chair"),
+        ("running", "lying"),
+    ],
+    ids="-".join,
+)
+def test_what_is_no_fall(sites, actions):
+    assert stages(run(wearer(tuple((action, 25) for action in actions), sites))) == []
+
+
+def test_a_fall_is_found_before_the_mounting_is():
+    person = wearer((("standing", 6), ("fall_backward", 25)))
+    assert stages(run(person, sensors=WAIST)) == ["suspected", "confirmed"]
+
+
+@pytest.mark.parametrize(("after_s", "lasting_s"), [(0.3, 3), (1, 2), (5, 4), (18, 6), (5, 30)])
+def test_a_dropout_never_cancels_a_fall(after_s, lasting_s):
+    person = wearer(FALL)
+    start_s = person.falls[0] + after_s
+    timeline = run(person, with_gap(person, start_s, start_s + lasting_s))
+    assert stages(timeline) == ["suspected", "confirmed"]
+
+
+@pytest.mark.parametrize("after_s", [1.6, 5, 19])
+def test_a_fall_stays_suspected_if_the_data_stop(after_s):
+    person = wearer(FALL)
+    tracker = famcore.Tracker(50, person.sensors)
+    timeline = tracker.update_many(person.acc[: round(50 * (person.falls[0] + after_s))])
+    assert stages(timeline + tracker.skip(60) + tracker.flush()) == ["suspected"]
+
+
+def test_being_up_after_a_long_gap_is_not_recovery():
+    person = wearer((("standing", 6), ("fall", 40), ("standing", 15)))
+    assert stages(run(person, with_gap(person, 12, 52))) == ["suspected"]
+
+
+@pytest.mark.parametrize("tenths", range(10))
+def test_data_that_stop_in_mid_stride_are_no_fall(tenths):
+    person = wearer((("running", 12),))
+    assert stages(run(person, person.acc[: 500 + 5 * tenths])) == []
+
+
+def test_a_slow_sensor_warns_and_still_finds_the_fall():
+    with pytest.warns(famcore.DataWarning, match="fall detection is reduced: at 10 Hz"):
+        assert stages(run(wearer(FALL, rate=10))) == ["suspected", "confirmed"]
+
+
+def test_a_narrow_range_warns_and_still_finds_the_fall():
+    person = wearer((("running", 10), ("fall", 25)))
+    with pytest.warns(famcore.DataWarning, match="fall detection is reduced: .* clips"):
+        timeline = run(person, np.clip(person.acc, -1.5 * G, 1.5 * G))
+    assert stages(timeline) == ["suspected", "confirmed"]
