@@ -29,19 +29,24 @@ class _Part:
     idle: list[tuple[float, float]] = field(default_factory=list)
     rows: int = 0
 
-    def add(self, block: Block) -> None:
-        self.idle += block.idle
-        rows = slice(self.rows, self.rows + len(block.time))
+    def room(self, count: int, fraction_read: float) -> tuple[Floats, dict[Channel, Floats]]:
+        rows = slice(self.rows, self.rows + count)
         if rows.stop > len(self.time):
             # Room for the whole file at once: pages that stay unused cost nothing.
-            room = int(1.1 * rows.stop / max(block.fraction_read, 1 / 64))
-            self.time = self._grown(self.time, (room,))
-            for name in block.values:
-                self.values[name] = self._grown(self.values.get(name), (room, 3))
-        if len(block.time):
-            self.time[rows], self.rows = block.time, rows.stop
-            for name, values in block.values.items():
-                self.values[name][rows] = values
+            size = int(1.1 * rows.stop / max(fraction_read, 1 / 64))
+            self.time = self._grown(self.time, (size,))
+            for name in self.track.channels:
+                self.values[name] = self._grown(self.values.get(name), (size, 3))
+        return self.time[rows], {name: array[rows] for name, array in self.values.items()}
+
+    def add(self, block: Block) -> None:
+        """NumPy skips the copy of a block that was unpacked into its room."""
+        self.idle += block.idle
+        time, values = self.room(len(block.time), block.fraction_read)
+        time[:] = block.time
+        for name, array in block.values.items():
+            values[name][:] = array
+        self.rows += len(time)
 
     def _grown(self, array: Floats | None, shape: tuple[int, ...]) -> Floats:
         grown = np.empty(shape)
@@ -69,7 +74,8 @@ def assemble(sources: list[Source], sensor: str | None) -> Recording:
     values = {name: _at_times_of(main, part, name) for name, part in joined.items()}
     origin_s = min([float(main.time[0]), *(start_s for start_s, _ in main.idle)])
     main.shift(-origin_s)
-    if steps_back := np.count_nonzero(main.time[1:] + _JITTER_S < main.time[:-1]):
+    back = np.flatnonzero(main.time[1:] < main.time[:-1])
+    if steps_back := np.count_nonzero(main.time[back] - main.time[back + 1] > _JITTER_S):
         main.source.note_problem(f"its times step back ({steps_back:,}×); they are kept as stored")
     return Recording(
         main.track.rate_hz,
@@ -107,7 +113,8 @@ def _read_parts(sources: list[Source], sensors: set[str | None]) -> list[_Part]:
     parts = []
     for source in sources:
         own = {i: _Part(source, t) for i, t in enumerate(source.tracks) if t.sensor in sensors}
-        for block in source.blocks() if own else ():
+        blocks = source.blocks_into(own[0].room) if own and source.blocks_into else source.blocks()
+        for block in blocks if own else ():
             if block.track in own:
                 own[block.track].add(block)
         if own and not any(part.rows for part in own.values()):

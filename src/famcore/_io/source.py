@@ -8,6 +8,8 @@ from typing import Literal, TypeAlias
 from famcore._checks import Floats
 
 Channel: TypeAlias = Literal["acc", "gyr", "mag"]
+Room: TypeAlias = Callable[[int, float], tuple[Floats, dict[Channel, Floats]]]
+"""Takes a block's rows and fraction_read, and gives the arrays for its times and values."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Source:
     """Everything that the reader worked out for itself."""
     problems: list[str] = field(default_factory=list)
     """What was lost or doubtful, each once. Complete after a pass; callers warn of them."""
+    blocks_into: Callable[[Room], Iterator[Block]] | None = None
+    """For some files of one track: a pass that unpacks where it is told, which saves a copy."""
 
     def note_problem(self, problem: str) -> None:
         if problem not in self.problems:

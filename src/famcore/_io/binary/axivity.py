@@ -1,7 +1,6 @@
 """Axivity AX3 and AX6: .cwa files. Every block describes itself, so the header is not needed."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from famcore._core.decode import CwaPages
 from famcore._io.binary.content import Content
 from famcore._io.binary.page_clock import PageClock, device_time
 from famcore._io.binary.pages import Walk
-from famcore._io.source import Block, Channel, Source, Track
+from famcore._io.source import Block, Channel, Room, Source, Track
 
 _HEADER_MAGIC, _BLOCK_MAGIC = b"MD\xfc\x03", b"AX\xfc\x01"
 _HEADER_BYTES = 1024
@@ -42,7 +41,7 @@ def open_content(content: Content, head: bytes) -> Source:
     def new_arrays(rows: int, _: float) -> tuple[Floats, dict[Channel, Floats]]:
         return np.empty(rows), {channel: np.empty((rows, 3)) for channel in channels}
 
-    def blocks(room: Callable[..., Any] = new_arrays) -> Iterator[Block]:
+    def blocks(room: Room = new_arrays) -> Iterator[Block]:
         clock = PageClock(source.name, tolerance_s)
         for pages, fraction_read in Walk(content, CwaPages, header_bytes, source.note_problem):
             time_s, values = room(pages.samples, fraction_read)
@@ -66,6 +65,7 @@ def open_content(content: Content, head: bytes) -> Source:
         (track,),
         blocks,
         start=device_time(opening.origin_s, None),
+        blocks_into=blocks,
     )
     return source
 
