@@ -98,6 +98,12 @@ def test_a_missing_axis_is_reported(tmp_path):
         assert_rocking(famcore.read(write(tmp_path, text)))
 
 
+def test_an_empty_axis_is_reported(tmp_path):
+    text = table("t,ax,ay,az,mx,my,mz", TIME, ACC, 20.0, 30.0, "")
+    with pytest.warns(famcore.DataWarning, match="'mz' has no values"):
+        assert np.isnan(famcore.read(write(tmp_path, text)).mag[:, 2]).all()
+
+
 def stacked(header, *parts):
     rows = (table("", *columns).splitlines() for columns in parts)
     return "\n".join([header, *(line for lines in zip(*rows, strict=True) for line in lines), ""])

@@ -28,8 +28,8 @@ _MEANINGS = {
     "position displacement bias offset drift earth global world gps force moment marker std sd "
     "var min max mean jerk covariance cov error accuracy gaze tilt",
     "with": "with including incl without no",
-    "filler": "lowg fine axis achse value values cal calibrated data sensor sensors imu inertial motion "
-    "field of in the csv txt tsv gz lower upper",
+    "filler": "lowg fine axis achse value values cal calibrated data sensor sensors imu "
+    "inertial motion field of in the csv txt tsv gz lower upper",
     "left": "left",
     "right": "right",
     "chest": "chest sternum thorax trunk torso",
@@ -124,8 +124,8 @@ def split_unit(name: str) -> tuple[str, str]:
         # Of several pairs of brackets the last counts, but m/(s^2) is one unit.
         inner = re.split(r"[)\]}]\s*[(\[{]", match[1])
         if site_of(words_of(inner[-1])):
-            stem, unit = split_unit(name[: match.start()] + "".join(f"({i})" for i in inner[:-1]))
-            return f"{stem} {inner[-1]}", unit
+            stem, text = split_unit(name[: match.start()] + "".join(f"({i})" for i in inner[:-1]))
+            return f"{stem} {inner[-1]}", text
         return " ".join([name[: match.start()], *inner[:-1]]), inner[-1].strip()
     for gap in re.finditer(r"[\s_,/-]+|(?<=[a-z])(?=[A-Z])", name):
         unit = find_unit(name[gap.end() :])

@@ -101,6 +101,11 @@ class Chooser:
         signals = [acc, gyr and self._angular_rate(gyr, acc, rate_hz), mag and self._field(mag)]
         chosen = [signal for signal in signals if signal]
         for signal in chosen:
+            empty = [i for i in signal.vector.columns if np.isnan(self._head.cells[i]).all()]
+            if 0 < len(empty) < 3:
+                self.problems.append(
+                    f"{self._table.quote(*empty)} has no values, at least at first"
+                )
             same = [v for v in own if v.quantity == signal.channel and v is not signal.vector]
             if same:
                 self.guesses.append(
