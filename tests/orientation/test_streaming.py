@@ -101,7 +101,10 @@ def test_wild_input_gives_unit_quaternions(kind, seed, rate):
     np.testing.assert_allclose(np.linalg.norm(found, axis=1), 1, atol=1e-9)
 
 
-@pytest.mark.parametrize("form", [np.ndarray.tolist, np.asfortranarray, np.float32, pd.DataFrame])
+@pytest.mark.parametrize(
+    "form",
+    [np.ndarray.tolist, np.asfortranarray, np.float32, pd.DataFrame, lambda a: a.astype(">f8")],
+)
 def test_takes_any_array_like(kind, form):
     readings = [channel[:20].astype(np.float32).astype(float) for channel in MOTION.readings]
     wanted = kind(50).update_many(*readings)

@@ -37,6 +37,16 @@ cdef inline double* doubles(cnp.ndarray array) noexcept:
     return NULL if array is None else <double*>cnp.PyArray_DATA(array)
 
 
+cdef object vectors(object values, str name, object count):
+    """as_vectors(), but quick for an array that needs no work."""
+    cdef cnp.ndarray array = values if type(values) is cnp.ndarray else None
+    if array is not None and cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE and array.ndim == 2:
+        if cnp.PyArray_ISCARRAY_RO(array) and cnp.PyArray_DIM(array, 1) == 3:
+            if count is None or count == len(array):
+                return array
+    return as_vectors(values, name, count)
+
+
 cdef object as_steps(object dt, Py_ssize_t count):
     steps = as_floats(dt, "dt")
     if steps.shape not in ((), (count,)):
@@ -56,10 +66,10 @@ cdef class Batch:
     cdef fam_readings readings
 
     def __cinit__(self, acc, gyr, mag, dt):
-        acc = as_vectors(acc, "acc")
+        acc = vectors(acc, "acc", None)
         count = len(acc)
-        gyr = as_vectors(gyr, "gyr", count)
-        mag = None if mag is None else as_vectors(mag, "mag", count)
+        gyr = vectors(gyr, "gyr", count)
+        mag = None if mag is None else vectors(mag, "mag", count)
         dt = None if dt is None else as_steps(dt, count)
         self.arrays = acc, gyr, mag, dt
         self.readings = fam_readings(doubles(acc), doubles(gyr), doubles(mag), doubles(dt), count)
