@@ -200,6 +200,7 @@ class Process(Api):
         command = [sys.executable, "-m", "famcore", "serve", "--port", str(port), *options]
         with self.log.open("a") as log:
             environment = {**os.environ, "FAMCORE_TOKEN": admin, "FAMCORE_NOTIFY": ""}
+            environment["TMPDIR"] = str(folder)  # a demo that is killed leaves its database
             self.process = subprocess.Popen(
                 command, cwd=folder, env=environment, stdout=log, stderr=log
             )

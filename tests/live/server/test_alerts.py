@@ -12,7 +12,7 @@ def server(server, webhook):
 
 
 def test_a_confirmed_fall_alerts_once_and_can_be_acknowledged(server, webhook):
-    server.send_live(batches(wearer(FALL)))
+    server.send_live(batches(wearer(FALL), seconds=4))
     server.wait(61)
     assert server.alerts(webhook) == ["Fall confirmed: anna"]
     assert "anna fell at 09:00:1" in webhook.alerts[0]["message"]
@@ -26,15 +26,14 @@ def test_a_confirmed_fall_alerts_once_and_can_be_acknowledged(server, webhook):
 
 
 def test_a_wearer_who_gets_up_raises_no_alert(server, webhook):
-    server.send_live(batches(wearer(GETS_UP)))
+    server.send_live(batches(wearer(GETS_UP), seconds=4))
     server.wait(61)
     assert [fall["stage"] for fall in server.status()["falls"]] == ["recovered"]
     assert server.alerts(webhook) == []
 
 
 def test_a_suspected_fall_alerts_when_the_data_stop_even_across_a_restart(server, webhook):
-    bodies = batches(wearer(FALL))
-    server.send_live(bodies[:20])
+    server.send_live(batches(wearer(FALL), seconds=5)[:4])
     server.start(notify=[webhook.url]).wait(14)
     assert server.alerts(webhook) == []
     server.wait(2)
@@ -42,7 +41,7 @@ def test_a_suspected_fall_alerts_when_the_data_stop_even_across_a_restart(server
     assert server.alerts(webhook) == ["Possible fall: anna"]
     (fall,) = server.status()["falls"]
     server.http.post(f"/api/v1/subjects/anna/falls/{fall['id']}/acknowledge")
-    server.send(bodies[20:])
+    server.send(batches(wearer(FALL), seconds=20)[1:])
     assert server.alerts(webhook) == ["Possible fall: anna", "Fall confirmed: anna"]
     assert [fall["stage"] for fall in server.status()["falls"]] == ["confirmed"]
 

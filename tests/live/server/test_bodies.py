@@ -116,12 +116,12 @@ def pushes(worn, platform, period_s=1.0):
 
 @pytest.mark.parametrize(
     ("platform", "query", "period_s"),
-    [("android", "", 0.2), ("ios", "", 1), ("ios", "?up=y&forward=z&signs=ios", 1)],
+    [("android", "", 0.6), ("ios", "", 2), ("ios", "?up=y&forward=z&signs=ios", 2)],
 )
 def test_a_phone_on_the_belt_is_a_sensor(server, platform, query, period_s):
     server.send(batches(wearer(FALL), seconds=43, stated=bool(query)), "direct")
     messages = list(pushes(wearer(FALL), platform, period_s))
-    messages[15:17] = messages[16], messages[15], messages[15]
+    messages[6:8] = messages[7], messages[6], messages[6]
     for message in messages:
         server.http.post(
             f"/api/v1/subjects/anna/sensor-logger{query}", json=message

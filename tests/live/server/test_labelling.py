@@ -85,9 +85,8 @@ def test_jittery_time_stamps_leave_no_gaps(server):
 
 @pytest.mark.parametrize("restart_s", [14, 33, 62, 70])
 def test_a_restart_loses_and_doubles_nothing(server, webhook, restart_s):
-    bodies = batches(wearer(), seconds=2)
-    server.start(notify=[webhook.url]).send(bodies[: restart_s // 2])
-    server.start(notify=[webhook.url]).send(bodies[restart_s // 2 - 1 :])
+    server.start(notify=[webhook.url]).send(batches(wearer(), seconds=restart_s)[:1])
+    server.start(notify=[webhook.url]).send(batches(wearer(), seconds=6)[restart_s // 6 - 1 :])
     summary, expected = server.get("summary"), tracked(wearer()).summary()
     assert summary.pop("steps") == pytest.approx(expected.pop("steps"), abs=1)
     assert summary.pop("seconds") == pytest.approx(expected.pop("seconds"), abs=1)

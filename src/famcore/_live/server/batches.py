@@ -80,7 +80,7 @@ def parse_batch(body: bytes, now: float) -> list[Block]:
                 continue
             if len(vectors) != count:
                 raise InputError(f"{site} has {count} samples of acc but {len(vectors)} of {name}")
-            channels[name] = np.array([*chain(*vectors)], np.float64).reshape(-1, 3)
+            channels[name] = np.fromiter(chain(*vectors), np.float64, 3 * count).reshape(-1, 3)
         time = batch.time + np.arange(count) / batch.rate
         blocks += to_blocks(site, batch.rate, axes, time, channels)
     return blocks

@@ -71,6 +71,7 @@ def to_blocks(
 ) -> list[Block]:
     """Samples whose acceleration is missing are left out: a sensor that sends them is silent."""
     values = np.concatenate(list(channels.values()), axis=1)
-    values[abs(values) > [_LIMITS[name] for name in channels for _ in "xyz"]] = np.nan
+    if not abs(values).max() <= min(_LIMITS.values()):
+        values[abs(values) > [_LIMITS[name] for name in channels for _ in "xyz"]] = np.nan
     block = Block(site, rate_hz, *axes, tuple(channels), time, values.astype(np.float32))
     return block.select(abs(block.channel("acc")).sum(axis=1) > 0)

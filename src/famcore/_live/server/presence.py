@@ -3,6 +3,7 @@
 import math
 import sqlite3
 from collections import defaultdict
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def note_samples(db: Db, subject: int, site: str, blocks: list[Block], now: floa
     acc = last.channel("acc")
     span_s = len(acc) / last.rate_hz
     some = acc[:: math.ceil(last.rate_hz / _MEAN_RATE_HZ)].tolist()
-    mean, mean_span_s = sum(math.hypot(*sample) for sample in some) / len(some), span_s
+    mean, mean_span_s = sum(starmap(math.hypot, some)) / len(some), span_s
     if old:
         mean_span_s = min(old["mean_span_s"] + span_s, _MEAN_S)
         mean = old["mean_acc_m_s2"] + (mean - old["mean_acc_m_s2"]) * min(span_s / mean_span_s, 1)

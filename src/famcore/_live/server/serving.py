@@ -33,8 +33,6 @@ def serve(
     if admin_token and len(admin_token) < _SHORTEST_SAFE_TOKEN:
         warn(f"FAMCORE_TOKEN is easy to guess; use at least {_SHORTEST_SAFE_TOKEN} characters")
     _check_certificate(certificate, key)
-    # The writer gives up the GIL at each query, and must get it back soon while a report is made.
-    sys.setswitchinterval(0.0005)
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*address))
         url = _url(listener, certificate is not None)
@@ -56,14 +54,20 @@ def serve(
             from famcore._live.server.demo import simulated_wearer
 
             stack.enter_context(simulated_wearer(monitor))
-        # A batch is hundreds of short-lived tuples, which would start a collection each time.
-        gc.freeze()
-        gc.set_threshold(20_000)
+        _tune_interpreter()
         # Uvicorn raises the signal again when it is done; the database must still be closed.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             _greet(monitor, url, admin_token)
             uvicorn.Server(config).run([listener])
+
+
+def _tune_interpreter() -> None:
+    # The writer gives up the GIL at each query, and must get it back soon while a report is made.
+    sys.setswitchinterval(0.0005)
+    # A batch is hundreds of short-lived tuples, which would keep starting collections.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _check_certificate(certificate: Path | None, key: Path | None) -> None:

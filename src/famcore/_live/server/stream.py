@@ -4,7 +4,6 @@ Frames lie on a grid that starts at a whole Unix second, and each takes every se
 sample. So what the Tracker sees depends on what is stored, never on how it was batched.
 """
 
-import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -100,7 +99,9 @@ class Stream:
         return self.time <= time or self._frames <= self._frames_before(time)
 
     def fork(self) -> Self:
-        return copy.copy(self)
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
 
     def forget(self, before: float) -> None:
         self.events = self.events.compress(self.events["time"] >= before)
