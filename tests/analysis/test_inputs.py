@@ -13,6 +13,7 @@ from support.wearing import (
     ROUND_S,
     SITES,
     START,
+    during,
     follows_round,
     recordings_of,
     worn,
@@ -50,6 +51,17 @@ def test_a_gyroscope_in_its_own_file():
     acc, gyr = person.acc[:, 0], person.gyr[:, 0]
     apart = famcore.analyze({"waist": [Recording(50, gyr=gyr), Recording(50, acc)]})
     assert apart == famcore.analyze(person.recordings)
+
+
+def test_gravity_in_its_own_file(tmp_path):
+    total, time = worn()[:, 0], np.arange(len(worn())) / 25
+    gravity = 9.81 * total / np.linalg.norm(total, axis=1, keepdims=True)
+    files = {tmp_path / "Accelerometer.csv": total - gravity, tmp_path / "Gravity.csv": gravity}
+    for path, values in files.items():
+        stamps = {"time": (1e9 * (1.7e9 + time)).astype(np.int64), "seconds_elapsed": time}
+        axes = dict(zip("zyx", values.T[::-1], strict=True))
+        pd.DataFrame(stamps | axes).to_csv(path, index=False)
+    assert during(famcore.analyze({"back": list(files)}), 57, 88) == {"walking"}
 
 
 def test_recordings_are_left_as_they_were():

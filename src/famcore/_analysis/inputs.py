@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,19 +55,33 @@ def open_inputs(entries: Sequence[Entry], reading: ReadOptions, notes: list[str]
     if not entries:
         raise InputError("give at least one recording to analyse")
     opened: dict[object, list[Input]] = {}
-    for sensor, item in entries:
-        key: object = id(item)
-        if isinstance(item, str | os.PathLike):
-            key = Path(item).resolve()
-        elif isinstance(item, Recording):
-            key = (id(item), sensor)
+    for sensor, items in _groups(entries):
+        key = tuple(_identity(item, sensor) for item in items)
         if key not in opened:
-            opened[key] = [Input(source) for source in _open(item, sensor, reading)]
+            opened[key] = [Input(source) for source in _open(items, sensor, reading)]
         if sensor is None:
             _assign_by_name(opened[key], notes)
         else:
             _assign(opened[key], sensor.site)
     return [input_ for inputs in opened.values() for input_ in inputs if input_.sites]
+
+
+def _groups(entries: Sequence[Entry]) -> Iterator[tuple[Sensor | None, list[Any]]]:
+    """A site's files are opened together, since one may hold the gravity or unit of another."""
+    files: dict[str, dict[object, Any]] = {}
+    for sensor, item in entries:
+        if sensor is None or isinstance(item, Recording | np.ndarray):
+            yield sensor, [item]
+        else:
+            files.setdefault(sensor.site, {})[_identity(item, sensor)] = item
+    for site, items in files.items():
+        yield Sensor(site), list(items.values())
+
+
+def _identity(item: Any, sensor: Sensor | None) -> object:
+    if isinstance(item, str | os.PathLike):
+        return os.path.realpath(item)
+    return (id(item), sensor) if isinstance(item, Recording) else id(item)
 
 
 def list_sensors(
@@ -102,14 +115,15 @@ def list_sensors(
     return list(sensors.values())
 
 
-def _open(item: Any, sensor: Sensor | None, reading: ReadOptions) -> list[Source]:
+def _open(items: list[Any], sensor: Sensor | None, reading: ReadOptions) -> list[Source]:
+    item = items[0]
     if isinstance(item, Recording):
         if sensor is None:
             raise InputError(f"a Recording does not know its site: {_NAME_A_SITE}")
         return [_source_of(item, sensor.site)]
     if isinstance(item, np.ndarray):
         raise InputError("an array has no rate; give famcore.Recording(rate, acc=array)")
-    return open_sources(item, **reading)
+    return open_sources(*items, **reading)
 
 
 def _source_of(recording: Recording, site: str) -> Source:
@@ -152,6 +166,10 @@ def _assign_by_name(inputs: list[Input], notes: list[str]) -> None:
 
 
 def _assign(inputs: list[Input], site: str) -> None:
+    nameless = [one for one in inputs if not any(track.sensor for track in one.source.tracks)]
+    if 0 < len(nameless) < len(inputs):  # such as a gyroscope's file beside a table of two sites
+        _assign(nameless, site)
+        inputs = [one for one in inputs if any(track.sensor for track in one.source.tracks)]
     tracks, name = _usable_tracks(inputs), inputs[0].source.name
     named = list(dict.fromkeys(sensor for *_, sensor in tracks))
     wanted: list[str | None] = [site] if site in named else named
