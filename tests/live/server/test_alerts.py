@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 from famcore import InputError
@@ -106,6 +108,20 @@ def test_a_waiting_alert_goes_to_a_corrected_url(server, webhook):
     server.stop()
     webhook.down = False
     assert server.start(notify=[webhook.url]).alerts(webhook) == ["Fall confirmed: anna"]
+
+
+def test_a_busy_writer_holds_up_no_alert_and_doubles_none(server, webhook):
+    webhook.down = True
+    for _ in range(3):
+        server.http.post("/api/v1/alerts/test")
+    free = threading.Event()
+    server.monitor.database.submit(lambda _: free.wait())
+    webhook.down = False
+    try:
+        wait_until(lambda: len(webhook.alerts) == 3)
+    finally:
+        free.set()
+    assert server.alerts(webhook) == ["Test alert"] * 3
 
 
 def test_nothing_is_queued_without_a_channel(server, webhook):

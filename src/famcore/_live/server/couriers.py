@@ -57,6 +57,8 @@ class Courier:
     def __init__(self, channel: Channel, database: Database, outbox: Outbox) -> None:
         self._channel, self._database, self._outbox = channel, database, outbox
         self._failing_since: float | None = None
+        self._sent: set[int] = set()
+        """Delivered, but not yet marked on disk. Waiting for a busy writer would delay the next."""
         self._woken = threading.Event()
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name=channel.name, daemon=True)
@@ -97,6 +99,8 @@ class Courier:
         while not self._stopping:
             with self._database.read() as db:
                 waiting = self._outbox.waiting(db, self._channel.digest)
+            self._sent &= {alert["id"] for alert in waiting}
+            tried |= self._sent
             alert = next((alert for alert in waiting if alert["id"] not in tried), None)
             if alert is None:
                 break
@@ -105,7 +109,8 @@ class Courier:
                 mark = partial(
                     self._outbox.mark_delivered, alert=alert["id"], channel=self._channel.digest
                 )
-                self._database.submit(mark).result()
+                self._sent.add(alert["id"])
+                self._database.submit(mark)
             else:
                 all_delivered = False
                 self._note_failure()
