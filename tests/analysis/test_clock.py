@@ -10,7 +10,7 @@ import famcore
 from famcore import InputError, Recording
 from famcore._analysis.lanes import Lane
 from famcore._analysis.trackers import QuietTracker
-from famcore._io.tables import streams
+from famcore._io.binary import content
 from support.wearing import (
     ROUND_S,
     START,
@@ -60,7 +60,7 @@ def test_a_long_gap_costs_only_its_epochs(monkeypatch):
 
 
 def test_a_silent_sensor_does_not_make_the_other_pile_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", 1 << 16)
+    monkeypatch.setattr(content, "PIECE_BYTES", 1 << 16)
     acc = np.concatenate([worn()] * 20)
     acc[len(worn()) : -len(worn()), 1] = np.nan
     path = write_table(tmp_path / "both.csv", acc)
