@@ -97,7 +97,7 @@ static fam_knock measure(const fam_view *view, int64_t tick, int64_t end, fam_xy
     double time_s =
         fam_tick_time_s(history, (double)fam_hardest_knock(history, tick, end + FAM_TICKS_PER_S));
     return (fam_knock){.time_s = fam_rounded(fam_greatest(0, time_s), 1000),
-                       .power_w_kg = fam_impact_w_kg(history, tick, after),
+                       .power_w_kg = fam_impact_w_kg(history, view->gait, tick, after),
                        .drop_m_s = fam_drop_m_s(history, tick),
                        .before = trunk_before(view, tick, after)};
 }

@@ -72,14 +72,18 @@ static bool has_braked(const fam_history *history, int64_t tick) {
     return false;
 }
 
-double fam_impact_w_kg(const fam_history *history, int64_t tick, fam_xyz landed) {
+double fam_impact_w_kg(const fam_history *history, const fam_gait *gait, int64_t tick,
+                       fam_xyz landed) {
     double shaking_m_s2 = 0;
     for (int64_t each = tick - IMPACT_TICKS; each < tick + IMPACT_TICKS; each++) {
         shaking_m_s2 +=
             fam_distance(fam_axes(tick_at(history, each)), fam_axes(tick_at(history, each + 1)));
     }
     double stop_m_s = speed_change_m_s(history, tick - IMPACT_TICKS, tick + IMPACT_TICKS + 2, 1);
-    double discount = has_braked(history, tick)                 ? 3
+    double time_s = fam_tick_time_s(history, (double)tick);
+    /* Steps press the trunk up as braking does. */
+    bool walking = fam_gait_between(gait, time_s - 2, time_s - 0.3).steady >= 3;
+    double discount = !walking && has_braked(history, tick)     ? 3
                       : seems_in_control(history, tick, landed) ? 2
                                                                 : 1;
     return stop_m_s * shaking_m_s2 / discount;

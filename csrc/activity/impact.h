@@ -2,7 +2,7 @@
 #ifndef FAM_IMPACT_H
 #define FAM_IMPACT_H
 
-#include "activity/history.h"
+#include "activity/gait.h"
 
 /* Nothing softer than this is looked at. */
 #define FAM_KNOCK_M_S2 (1.4 * FAM_GRAVITY_M_S2)
@@ -13,7 +13,8 @@ int64_t fam_hardest_knock(const fam_history *history, int64_t first, int64_t end
 /* The speed lost at a knock times the shaking around it. Unlike a peak it survives clipping and
  * low rates, and a tap on the sensor has none. `landed` is the direction in which the trunk came
  * to rest. A half or a third of that if the wearer seems to have been in control. */
-double fam_impact_w_kg(const fam_history *history, int64_t tick, fam_xyz landed);
+double fam_impact_w_kg(const fam_history *history, const fam_gait *gait, int64_t tick,
+                       fam_xyz landed);
 
 /* The speed gained in the half second before a tick. */
 double fam_drop_m_s(const fam_history *history, int64_t tick);

@@ -67,7 +67,7 @@ static bool is_jump(const fam_history *history, int64_t slice) {
 fam_rise fam_rise_at(const fam_view *view, fam_heights *heights, int64_t slice) {
     const fam_history *history = view->history;
     const fam_second *second = fam_second_at(history, slice / FAM_SLICES_PER_S);
-    fam_rise none = {slice, slice, 0}, rise = none;
+    fam_rise none = {slice, slice, slice, 0}, rise = none;
     if (second->segments[FAM_TRUNK].movement_m_s2 < MOVING_M_S2) {
         return none;
     }

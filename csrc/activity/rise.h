@@ -10,7 +10,7 @@
 
 /* A movement in one direction. One change of posture may hold several: a dip, say, then a rise. */
 typedef struct {
-    int64_t first_slice, last_slice;
+    int64_t first_slice, fastest_slice, last_slice;
     double height_m; /* negative for a descent, and 0 if there is no movement */
 } fam_rise;
 

@@ -4,13 +4,7 @@
 #define WORN_SLICES 8
 /* A sensor that lies flat for less than this at the start has not yet been put on. */
 #define WORN_LYING_SLICES (10 * FAM_SLICES_PER_S)
-/* Changes of height this close together are parts of one movement. */
-#define HEAVE_SLICES 6
-/* A stoop or a squat ends less than this share of its depth from where it began. */
-#define NET_SHARE 0.4
-/* A rebound does not undo a change of posture while this share of its height is left. */
-#define KEPT_SHARE 0.6
-/* Sitting up in bed lifts the trunk too, so a rise has to be twice as high for this long. */
+/* A rise that begins this soon after lying may be no more than sitting up. */
 #define SITTING_UP_SLICES 10
 #define UNEVEN_STEP_M_S2 1.0
 /* People shuffle into place on a seat for about this long. */
@@ -26,13 +20,12 @@
 #define STOOPED_SLICES (30 * FAM_SLICES_PER_S)
 
 void fam_seat_init(fam_seat *self) {
-    *self = (fam_seat){.posture = FAM_STANDING,
-                       .lying_slice = -SITTING_UP_SLICES,
-                       .heave.last_slice = -HEAVE_SLICES};
+    *self = (fam_seat){
+        .posture = FAM_STANDING, .lying_slice = -SITTING_UP_SLICES, .heave = FAM_NO_HEAVE};
 }
 
 void fam_seat_assume(fam_seat *self, fam_activity posture) {
-    self->heave = (fam_heave){.last_slice = -HEAVE_SLICES};
+    self->heave = FAM_NO_HEAVE;
     self->still_slices = self->reclined_slices = 0;
     /* Whoever leaves a bed sits first. */
     self->posture = posture == FAM_STANDING ? FAM_STANDING : FAM_SITTING;
@@ -90,63 +83,24 @@ static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t sli
                (fam_is_known(mounting->forward) ? RECLINED_SLICES : STOOPED_SLICES);
 }
 
-static double add_to_heave(fam_seat *self, const fam_view *view, fam_rise rise) {
-    fam_heave *heave = &self->heave;
-    if (rise.first_slice - heave->last_slice >= HEAVE_SLICES) {
-        *heave = (fam_heave){.from = self->posture,
-                             .first_slice = rise.first_slice,
-                             .stoop_m = fam_stoop_m(view, rise.first_slice)};
-    }
-    int64_t traced_later = rise.last_slice - FAM_TRACED_SLICES / 3;
-    double net_m =
-        heave->earlier_m + fam_height_gained_m(&self->heights, heave->first_slice, rise.last_slice);
-    if (heave->first_slice < traced_later) {
-        heave->earlier_m +=
-            fam_height_gained_m(&self->heights, heave->first_slice, traced_later - 1);
-        heave->first_slice = traced_later;
-    }
-    heave->last_slice = rise.last_slice;
-    heave->greatest_m = fam_greatest(heave->greatest_m, fabs(rise.height_m));
-    return net_m;
-}
-
-static bool was_walking(const fam_view *view, double time_s) {
-    fam_strides before = fam_gait_between(view->gait, time_s - 4, time_s);
-    return before.steady || before.walking >= 4;
-}
-
-static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise rise,
-                                int64_t slice) {
-    fam_heave *heave = &self->heave;
-    double net_m = add_to_heave(self, view, rise);
-    net_m += fam_stoop_m(view, slice + FAM_RISE_REACH_SLICES - 1) - heave->stoop_m;
-    fam_activity posture = net_m > 0 ? FAM_STANDING : FAM_SITTING;
-    double needed_m = view->settings->rise_m * (posture == heave->from ? 1.5 : 1);
-    if (rise.first_slice - self->lying_slice < SITTING_UP_SLICES) {
-        needed_m = 2 * view->settings->rise_m;
-    }
-    needed_m *= heave->moved ? KEPT_SHARE : 1;
-    double time_s = fam_slice_start_s(rise.first_slice);
-    bool moved =
-        fabs(net_m) >= fam_greatest(needed_m, NET_SHARE * heave->greatest_m) &&
-        !(posture == FAM_STANDING && heave->from == FAM_STANDING && was_walking(view, time_s));
-    posture = moved ? posture : heave->from;
-    bool is_news = posture != self->posture || (moved && !heave->moved);
-    self->posture = posture;
-    heave->moved = moved;
-    if (moved && posture == FAM_STANDING && heave->from == FAM_STANDING) {
+static fam_seat_news weigh_rise(fam_seat *self, const fam_view *view, fam_rise rise) {
+    fam_heave *heave = &self->heave, before = *heave;
+    fam_activity believed = self->posture;
+    bool was_lying = rise.first_slice - self->lying_slice < SITTING_UP_SLICES;
+    self->posture = fam_heave_add(heave, view, &self->heights, rise, believed, was_lying);
+    if (heave->moved && self->posture == FAM_STANDING && heave->from == FAM_STANDING) {
         heave->from = FAM_SITTING;
         return FAM_ROSE_UNSEATED;
     }
-    return is_news ? FAM_MOVED : FAM_NO_NEWS;
+    bool had_moved = before.moved && !fam_heave_is_over(&before, rise.first_slice);
+    return self->posture != believed || (heave->moved && !had_moved) ? FAM_MOVED : FAM_NO_NEWS;
 }
 
-static bool is_on_stairs(const fam_seat *self, const fam_view *view, fam_rise rise,
-                         int64_t fastest) {
+static bool is_on_stairs(const fam_seat *self, const fam_view *view, fam_rise rise) {
     double end_s = fam_slice_start_s(rise.last_slice + 1);
     return self->posture == FAM_STANDING &&
            fam_gait_between(view->gait, fam_slice_start_s(rise.first_slice), end_s).steady >= 3 &&
-           fam_gait_between(view->gait, fam_slice_start_s(fastest - 2), end_s).steady;
+           fam_gait_between(view->gait, fam_slice_start_s(rise.fastest_slice - 2), end_s).steady;
 }
 
 fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slice) {
@@ -155,9 +109,9 @@ fam_seat_news fam_seat_update(fam_seat *self, const fam_view *view, int64_t slic
         return FAM_NO_NEWS;
     }
     fam_rise rise = fam_rise_at(view, &self->heights, slice);
-    if (rise.height_m != 0 && !is_on_stairs(self, view, rise, slice)) {
+    if (rise.height_m != 0 && !is_on_stairs(self, view, rise)) {
         self->still_slices = self->reclined_slices = 0;
-        return weigh_rise(self, view, rise, slice);
+        return weigh_rise(self, view, rise);
     }
     bool sitting = self->posture == FAM_SITTING;
     if (sitting ? walks_on(self, view, slice) : rests_like_sitting(self, view, slice)) {

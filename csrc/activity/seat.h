@@ -2,17 +2,7 @@
 #ifndef FAM_SEAT_H
 #define FAM_SEAT_H
 
-#include "activity/rise.h"
-
-/* Rises and descents in quick succession. */
-typedef struct {
-    fam_activity from;
-    int64_t first_slice, last_slice;
-    double earlier_m; /* gained before first_slice, which moves on to stay within the trace */
-    double greatest_m;
-    double stoop_m; /* at the start */
-    bool moved;     /* it ends a seat's height from where it began */
-} fam_heave;
+#include "activity/heave.h"
 
 typedef struct {
     fam_activity posture; /* the belief: sitting or standing */
