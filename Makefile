@@ -1,48 +1,76 @@
+# docs/development.md explains each target.
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+FUZZ_SECONDS ?= 60
+BENCHMARKS ?= benchmarks
 
+BIN := $(abspath $(VENV))/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 NATIVE := $(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.px[di]')
-C_FILES := $(filter %.c %.h,$(NATIVE))
-C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wvla -Werror
+BUILT := $(VENV)/.built
+FOR_TESTS := $(BUILT) $(VENV)/.extras $(VENV)/.group-test
+FOR_CHECKS := $(FOR_TESTS) $(VENV)/.group-checks
 
-.PHONY: demo test lint bench clean
+export PATH := $(BIN):$(PATH)
 
-demo: $(VENV)/.built
+.PHONY: demo test lint bench instructions baseline sanitize leaks fuzz platforms wheel oldest clean
+.NOTPARALLEL:
+
+demo: $(BUILT)
 	$(BIN)/famcore demo
 
-test: $(VENV)/.built $(VENV)/.extras $(VENV)/.group-test
+test: $(FOR_TESTS)
 	$(BIN)/pytest -n auto
 
-lint: $(VENV)/.built $(VENV)/.extras $(VENV)/.group-lint
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
-	for file in $(filter %.c,$(C_FILES)); do \
-		$(CC) -std=c11 -O2 $(C_WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; \
-	done
+lint: $(FOR_TESTS) $(VENV)/.group-lint
+	checks/lint.sh
 
-bench: $(VENV)/.built $(VENV)/.extras $(VENV)/.group-bench
-	$(BIN)/pytest benchmarks
+bench: $(FOR_TESTS) $(VENV)/.group-bench
+	$(BIN)/pytest $(BENCHMARKS)
+
+instructions: $(FOR_CHECKS)
+	$(BIN)/python checks/instructions/gate.py
+	$(BIN)/pytest checks/instructions
+
+baseline: $(BUILT)
+	$(BIN)/python checks/instructions/gate.py --record
+
+sanitize: $(FOR_CHECKS)
+	checks/sanitize.sh
+
+leaks: $(FOR_CHECKS)
+	$(BIN)/pytest -n auto checks/test_leaks.py
+
+fuzz: $(FOR_TESTS)
+	checks/fuzz.sh $(FUZZ_SECONDS)
+
+platforms: $(FOR_CHECKS)
+	$(BIN)/pytest checks/platforms
+
+wheel: $(VENV)/.group-wheel
+	checks/wheel.sh $(PYTHONS)
+
+oldest: $(VENV)/.created
+	checks/oldest.sh
 
 clean:
-	rm -rf $(VENV) build dist src/*.egg-info src/famcore/_core/*.so
+	rm -rf $(VENV) build dist wheelhouse src/*.egg-info src/famcore/_core/*.so
 
-# Dependency groups need pip 25.1.
 $(VENV)/.created:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet 'pip>=25.1'
 	touch $@
 
-$(VENV)/.built: $(VENV)/.created pyproject.toml setup.py $(NATIVE)
-	$(BIN)/pip install --quiet --editable .
+$(BUILT): $(VENV)/.created pyproject.toml setup.py $(NATIVE)
+	$(INSTALL) --editable .
 	touch $@
 
-$(VENV)/.extras: pyproject.toml | $(VENV)/.built
-	$(BIN)/pip install --quiet --editable '.[all]'
+# By name, so that pip takes the installed famcore and does not build it again.
+$(VENV)/.extras: pyproject.toml | $(BUILT)
+	$(INSTALL) 'famcore[all]'
 	touch $@
 
+# Dependency groups need pip 25.1.
 $(VENV)/.group-%: $(VENV)/.created pyproject.toml
-	$(BIN)/pip install --quiet --group $*
+	$(INSTALL) 'pip>=25.1'
+	$(INSTALL) --group $*
 	touch $@
