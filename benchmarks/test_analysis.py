@@ -6,16 +6,13 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pyarrow
 import pyarrow.csv
 import pytest
+from long_recordings import RATE_HZ, write_csv, write_cwa_files
 
 import famcore
-
-sys.path.insert(0, str(Path(__file__).parent))
-from long_recordings import RATE_HZ, write_csv, write_cwa_files
 
 SCALE = float(os.environ.get("BENCHMARK_SCALE", "1"))
 FAMCORE = [sys.executable, "-m", "famcore"]
