@@ -62,17 +62,25 @@ def test_postures(recordings, report, name, sites, method, kinds, at_least):
     assert main_f1(pooled) >= at_least
 
 
-def test_postures_with_the_mounting_unknown(recordings, report):
+@pytest.mark.parametrize(
+    ("name", "sites", "up_is_given", "at_least"),
+    [
+        ("har70plus", BACK_AND_THIGH, False, 0.94),
+        ("hapt", WAIST, False, 0.93),
+        ("sfu_adl", WAIST, True, 0.9),
+    ],
+)
+def test_whole_recordings(recordings, report, name, sites, up_is_given, at_least):
     results = []
-    for trial in load(recordings / "har70plus", BACK_AND_THIGH):
+    for trial in load(recordings / name, sites):
         given = {
-            site: famcore.Recording(trial.rate, trial.acc[:, i])
-            for i, site in enumerate(BACK_AND_THIGH)
+            sensor if up_is_given else sensor.site: famcore.Recording(trial.rate, trial.acc[:, i])
+            for i, sensor in enumerate(trial.sensors)
         }
         with warnings.catch_warnings(action="ignore", category=famcore.DataWarning):
             results.append(trial.validate(famcore.analyze(given)))
-    report(f"har70plus through analyze, mounting unknown: F1 {main_f1(sum(results)):.3f}")
-    assert main_f1(sum(results)) >= 0.94
+    report(f"{name} through analyze, up given {up_is_given}: F1 {main_f1(sum(results)):.3f}")
+    assert main_f1(sum(results)) >= at_least
 
 
 def fall_scores(trials, stage, **options):

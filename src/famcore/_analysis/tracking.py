@@ -8,6 +8,7 @@ import numpy as np
 
 from famcore._analysis.calibration import Calibration
 from famcore._analysis.frames import CHUNK_S, Frames, Pass, leave_out, sample_at
+from famcore._analysis.hindsight import seat_before_rises
 from famcore._analysis.mounting import Wearing
 from famcore._analysis.seconds import spans_of
 from famcore._analysis.survey import Survey
@@ -35,6 +36,8 @@ def track(
 ) -> Records:
     records = np.concatenate(list(_events(tracker, reading, surveys, progress)))
     _mark_not_worn(records, surveys)
+    if tracker._setup.method == "adaptive":
+        records = seat_before_rises(records)
     return reading.gaps.restore(records)
 
 
