@@ -5,6 +5,10 @@
 
 /* A burst that would have to be stretched more than this is followed by lost samples. */
 #define MAX_STRETCH 1.5
+/* Stamps that come closer than this share of the period tell of arrival, not of sampling. */
+#define MAX_ARRIVAL_SHARE 0.25
+/* More samples than this in a row come from a faster sensor, not from one packet. */
+#define MAX_PACKET 64
 
 void fam_stamps_init(fam_stamps *self, int channels, double period_s, double burst_width_s) {
     memset(self, 0, sizeof *self);
@@ -56,6 +60,13 @@ static void end_burst(fam_stamps *self, double next_time_s, const fam_timed_sink
     self->burst_time_s = next_time_s;
 }
 
+/* A packet's samples may be stamped one by one as they arrive, so a burst widens as it fills. */
+static double burst_width_s(const fam_stamps *self) {
+    const double joined =
+        self->burst_count > 1 && self->burst_count < MAX_PACKET ? self->burst_count - 1 : 0;
+    return self->burst_width_s + fmin(MAX_ARRIVAL_SHARE * self->period_s * joined, FAM_JITTER_S);
+}
+
 static void place(fam_stamps *self, double stamp_s, const double *values,
                   const fam_timed_sink *sink) {
     const double time_s = stamp_s + self->shift_s;
@@ -65,7 +76,7 @@ static void place(fam_stamps *self, double stamp_s, const double *values,
         self->faults.dropped++;
         return;
     }
-    if (step_s >= self->burst_width_s) {
+    if (step_s >= burst_width_s(self)) {
         end_burst(self, time_s, sink);
     }
     join_burst(self, values, sink);

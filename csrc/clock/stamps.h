@@ -48,7 +48,7 @@ typedef struct {
     double burst[FAM_BURST_VALUES];
 } fam_stamps;
 
-/* Stamps less than burst_width_s after a burst's first belong to it. period_s is a first guess. */
+/* Stamps less than burst_width_s after a lone stamp join it. period_s is a first guess. */
 void fam_stamps_init(fam_stamps *self, int channels, double period_s, double burst_width_s);
 void fam_stamps_update(fam_stamps *self, double stamp_s, const double *values,
                        const fam_timed_sink *sink);

@@ -18,6 +18,7 @@ from support.wearing import (
     during,
     follows_round,
     recordings_of,
+    still,
     worn,
     write_table,
 )
@@ -168,3 +169,29 @@ def test_a_sensor_with_no_date_starts_with_the_others():
     timeline, warned = analyze_with_warnings(given)
     assert (timeline.start, follows_round(timeline)) == (START, True)
     assert "no date is given" in warned
+
+
+CHANGES = [(datetime(2026, 3, 29, 1, 59), 3600), (datetime(2026, 10, 25, 2, 59), -3600)]
+
+
+@pytest.mark.parametrize(("start", "jump_s"), CHANGES)
+def test_a_short_gap_may_hide_the_change_of_summer_time(start, jump_s):
+    time_s = np.arange(len(worn())) / 25
+    kept = np.abs(time_s - 60) >= 5
+    recordings = recordings_of(
+        worn()[kept], time=(time_s + jump_s * (time_s > 60))[kept], start=start
+    )
+    summary = famcore.analyze(recordings, timezone="Europe/Oslo").summary()
+    assert (summary["duration_s"], summary["seconds"]["no_data"]) == (ROUND_S, 10)
+
+
+@pytest.mark.parametrize(("start", "jump_s"), CHANGES)
+def test_summer_time_carries_into_the_next_file(tmp_path, start, jump_s):
+    time_s = np.arange(2 * 3600 * 8) / 8
+    acc, wall_s = still([1, 1, 1], 2 * 3600, 8)[:, None], time_s + jump_s * (time_s >= 60)
+    paths = [
+        write_table(tmp_path / f"{rows.start}.csv", acc[rows], ["back"], 8, start, wall_s[rows])
+        for rows in (slice(0, 50_000), slice(50_000, None))
+    ]
+    assert analyze_with_warnings(paths)[0].summary()["duration_s"] == 2 * 3600
+    np.testing.assert_allclose(famcore.read(*paths).time, time_s, atol=1e-4)

@@ -154,6 +154,12 @@ def test_faulty_stamps_of_even_samples_are_mended(stamps, rows, fault):
     assert [fault in text for text in describe_faults(resampler)] == [True] * bool(fault)
 
 
+@pytest.mark.parametrize("packet", [10, 20, 40])
+def test_packets_stamped_as_their_samples_arrive_are_spread(packet):
+    stamps = SAMPLES // packet * packet / 50 + SAMPLES % packet * 0.002
+    np.testing.assert_allclose(even(stamps, SAMPLES * 1.0), SAMPLES, atol=1e-6)
+
+
 def test_data_sent_twice_do_not_lengthen_the_recording():
     rows = np.r_[0:500, 450:1000]
     found = even(rows / 50, rows * 1.0)

@@ -28,7 +28,8 @@ def place(stamps, period, width):
         step = stamp + shift - start
         if dropping := step < (width if dropping else -0.25):
             continue
-        if step >= width:
+        joined = len(burst) - 1 if 1 < len(burst) < 64 else 0
+        if step >= width + min(0.25 * period * joined, 0.25):
             spacing, usual = step / len(burst), period
             period += 0.125 * (min(spacing, 2 * usual) - usual)
             release(spacing if spacing <= 1.5 * usual else usual)

@@ -19,6 +19,8 @@ When: TypeAlias = Callable[[int], str]
 _IMPACT_M_S2 = 2.5 * GRAVITY_M_S2
 _MISSING_SHARE_TO_WARN = 0.1
 _MOST_MOMENTS_LISTED = 5
+_MOST_ERROR_AT_REST_G = 0.2
+_LEAST_WRONG_S = 10
 
 
 def as_worn(survey: Survey) -> Sensor:
@@ -59,6 +61,11 @@ def list_warnings(survey: Survey, others: Sequence[Survey], when: When) -> Itera
     if worn.any() and (off_s := _seconds_alone(others, survey.off_body, 0)):
         unwatched = ", so falls were not watched for" if survey.given.site in TRUNK_SITES else ""
         yield f"it was off the body for {_length(off_s)} while another sensor was worn{unwatched}"
+    if wrong_g := _wrong_gravity_g(survey):
+        yield (
+            f"at rest it often reads {wrong_g:.2g} g, not 1 g, so the results are unreliable; "
+            "check the unit (--acc-unit), the range setting and that all three axes work"
+        )
     if survey.clipped:
         count, range_m_s2 = survey.clipped
         yield (
@@ -89,11 +96,26 @@ def _mounting_warnings(survey: Survey, when: When) -> Iterator[str]:
         )
     elif not survey.wearings and not survey.given.up:
         yield f"there is no walk to find its mounting from, so it cannot tell postures; {remedy}"
+    if survey.back_to_front:
+        yield (
+            f"{survey.given.forward} points down when the wearer sits, so it is not forward; "
+            "correct --mount (Sensor's forward), or leave it out to have it found"
+        )
     for wearing in survey.wearings[1:]:
         yield (
             f"it was put on another way round at about {when(wearing.since)} "
             f"({_axes(survey, wearing.mounting)}); the new mounting is used from there"
         )
+
+
+def _wrong_gravity_g(survey: Survey) -> float | None:
+    """What rest reads where it is too far from 1 g for any calibration, if that is often."""
+    if not isinstance(survey.calibration, str):
+        return None
+    sizes_g = np.linalg.norm(survey.seconds.mean[survey.seconds.still], axis=1) / GRAVITY_M_S2
+    wrong_g = sizes_g[np.abs(sizes_g - 1) > _MOST_ERROR_AT_REST_G]
+    often = len(wrong_g) >= max(_LEAST_WRONG_S, len(sizes_g) / 4)
+    return float(np.quantile(wrong_g, 0.5, method="lower")) if often else None
 
 
 def _seconds_alone(others: Sequence[Survey], absent: np.ndarray, least_share: float) -> int:

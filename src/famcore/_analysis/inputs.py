@@ -12,12 +12,13 @@ from famcore._io.options import ReadOptions, check_options
 from famcore._io.reading import open_sources
 from famcore._io.source import Block, Channel, Source, Track
 from famcore._recording import Recording
-from famcore._sensors import TRACKED_SITES, TRUNK_SITES, Sensor
+from famcore._sensors import LIMB_PARTS, TRACKED_SITES, TRUNK_SITES, Sensor
 
 Entry: TypeAlias = tuple[Sensor | None, Any]
 """A file, DataFrame or Recording, and its sensor; None if its column names give the sites."""
 
 CHANNELS: tuple[Channel, ...] = ("acc", "gyr")
+_THIGHS = ("right_thigh", "left_thigh")
 _ROWS_PER_BLOCK = 1 << 15
 _NAME_A_SITE = (
     "say where it was worn, as SITE=FILE or {site: file}; "
@@ -156,13 +157,22 @@ def _usable_tracks(inputs: list[Input]) -> list[tuple[Input, int, str | None]]:
 
 def _assign_by_name(inputs: list[Input], notes: list[str]) -> None:
     tracks, name = _usable_tracks(inputs), inputs[0].source.name
+    named = {sensor for *_, sensor in tracks}
+    if "thigh" in named and (free := [site for site in _THIGHS if site not in named]):
+        notes.append(f"{name}: its thigh has no side, and is listed as {free[0]}")
+        tracks = [(i, index, free[0] if s == "thigh" else s) for i, index, s in tracks]
     if tracks and not any(sensor in TRACKED_SITES for *_, sensor in tracks):
         raise InputError(f"{name} names no trunk or thigh site: {_NAME_A_SITE}")
     for input_, index, sensor in tracks:
         if sensor is not None and sensor in TRACKED_SITES:
             input_.sites.setdefault(index, sensor)
+        elif sensor and sensor.endswith(LIMB_PARTS):
+            notes.append(f"{name}: {sensor} is on no trunk or thigh site; left out")
         else:
-            notes.append(f"{name}: {sensor or 'a sensor'} is on no trunk or thigh site; left out")
+            input_.source.note_problem(
+                f"{sensor or 'a sensor'} names no site, and was left out; to use it, name its "
+                "columns with --columns (columns=), as in right_thigh.acc=X,Y,Z"
+            )
 
 
 def _assign(inputs: list[Input], site: str) -> None:
@@ -181,7 +191,15 @@ def _assign(inputs: list[Input], site: str) -> None:
             f"{site}; name its columns with --columns (columns=), as in {site}.acc=X,Y,Z"
         )
     for input_, index, sensor in tracks:
+        if sensor in wanted and _is_elsewhere(sensor, site):
+            input_.source.note_problem(f"its columns say {sensor}, but it was given as {site}")
         if sensor in wanted and input_.sites.setdefault(index, site) != site:
             raise InputError(
                 f"{name} holds one sensor, which cannot be both {input_.sites[index]} and {site}"
             )
+
+
+def _is_elsewhere(sensor: str | None, site: str) -> bool:
+    """Another trunk site, or the other thigh, gives much the same result."""
+    others = ("thigh",) if site in TRUNK_SITES else TRUNK_SITES
+    return bool(sensor and sensor.endswith((*others, *LIMB_PARTS)))

@@ -4,22 +4,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 
+from famcore._analysis.agreement import list_disagreements
 from famcore._analysis.findings import When, as_worn, list_notes, list_warnings
 from famcore._analysis.frames import Pass, choose_rate
 from famcore._analysis.inputs import Entry, Input, list_sensors, open_inputs
 from famcore._analysis.streams import arrange
-from famcore._analysis.survey import Survey, survey
+from famcore._analysis.survey import Survey, no_usable_second, survey
 from famcore._analysis.trackers import QuietTracker
 from famcore._analysis.tracking import sensors_to_track, track, with_late_forward
-from famcore._analysis.zones import describe_moment, parse_zone
 from famcore._errors import InputError, warn
+from famcore._events import Activity
 from famcore._io.options import ReadOptions
 from famcore._provenance import Provenance
+from famcore._records import ACTIVITIES, EventType
 from famcore._sensors import TRUNK_SITES, Sensor
 from famcore._timeline import Timeline
 from famcore._tracker_setup import Settings
+from famcore._zones import describe_moment, parse_zone
 
 _MOST_FILES_NAMED = 3
+_NO_DATA = ACTIVITIES.index(Activity.NO_DATA)
 
 
 def run_analysis(
@@ -51,6 +55,8 @@ def run_analysis(
     records = track(tracker, second_pass, surveys, lambda fraction: progress((1 + fraction) / 2))
     if not len(records):
         raise InputError("the recording is under a second long; check --rate and --time-unit")
+    if (records["code"][records["type"] == EventType.EPOCH] == _NO_DATA).all():
+        raise no_usable_second(streams)
 
     def when(second: int) -> str:
         return describe_moment(start, second_pass.gaps.true_second(second))
@@ -104,6 +110,7 @@ def _with_findings(
         others = [other for other in surveys if other is not one]
         notes += [f"{one.given.site}: {text}" for text in list_notes(one)]
         warnings += [f"{one.given.site}: {text}" for text in list_warnings(one, others, when)]
+    warnings += list_disagreements(surveys, when)
     return replace(
         provenance,
         sensors=tuple(map(as_worn, surveys)),

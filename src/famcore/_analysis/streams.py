@@ -8,10 +8,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from famcore._analysis.inputs import Input
-from famcore._analysis.zones import SummerTime, later, on_one_clock
 from famcore._errors import InputError
 from famcore._io.limits import check_span
 from famcore._io.source import Block, Source, Track
+from famcore._zones import SummerTime, later, on_one_clock
 
 
 @dataclass
@@ -43,6 +43,7 @@ class Stream:
         covered_s = [-np.inf] * len(self.sites)
         for number, part in enumerate(self.parts):
             shift_s = part.begins_s - part.first_s
+            shift_s += sum(earlier.source.summer_shift_s for earlier in self.parts[:number])
             overlap_ends_s = [
                 end_s + 0.5 / track.rate_hz
                 for end_s, track in zip(covered_s, self.tracks, strict=True)

@@ -17,9 +17,9 @@ from famcore._analysis.mounting import (
 )
 from famcore._analysis.seconds import Flags, Seconds, join_summaries, summarise
 from famcore._analysis.streams import Stream
-from famcore._analysis.walks import WalkFinder, Walks
+from famcore._analysis.walks import Sighting, WalkFinder, Walks
 from famcore._analysis.wear import find_not_worn
-from famcore._checks import GRAVITY_M_S2
+from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._clock import describe_faults
 from famcore._errors import InputError
 from famcore._sensors import TRUNK_SITES, Sensor, axis_vector
@@ -34,12 +34,15 @@ class Survey:
     """Of its accelerometer, as recorded."""
     seconds: Seconds
     off_body: Flags
+    walked: Flags
     calibration: Calibration | str
     wearings: list[Wearing]
     guessed: bool
     """Its mounting rests on getting up or down, for want of a walk."""
     contradicted: bool
     """No walk agrees with the given up."""
+    back_to_front: bool
+    """A thigh's given forward points down whenever it sits."""
     clipped: tuple[int, float] | None
     idle_s: float
     clock_faults: list[str]
@@ -67,9 +70,9 @@ def survey(
         progress(frames.fraction_read)
     walks, all_seconds = finder.finish(), join_summaries(summaries)
     if not any(seconds.present.any() for seconds in all_seconds):
-        names = ", ".join(part.source.name for stream in streams for part in stream.parts)
-        raise InputError(f"there is no second of usable acceleration in {names}")
+        raise no_usable_second(streams)
     surveys = []
+    walked = np.isin(np.arange(len(all_seconds[0].peak)), walks.seconds)
     for index, off_body in enumerate(find_not_worn(all_seconds, rate_hz)):
         given, seconds = sensors[index], all_seconds[index]
         lanes = [lane for lane in reading.lanes if lane.site == given.site]
@@ -83,16 +86,27 @@ def survey(
                 rate_hz=tracks[given.site].rate_hz if given.site in tracks else rate_hz,
                 seconds=seconds,
                 off_body=off_body,
+                walked=walked,
                 calibration=calibration,
                 wearings=wearings,
                 guessed=guessed,
                 contradicted=bool(found) and not wearings,
+                back_to_front=_is_back_to_front(given, walks.forwards.get(index, [])),
                 clipped=clipping[given.site].result() if given.site in clipping else None,
                 idle_s=max((lane.idle_s for lane in lanes), default=0.0),
                 clock_faults=[text for lane in lanes for text in describe_faults(lane.resampler)],
             )
         )
     return surveys
+
+
+def no_usable_second(streams: Sequence[Stream]) -> InputError:
+    names = ", ".join(part.source.name for stream in streams for part in stream.parts)
+    return InputError(
+        f"there is no second of usable acceleration in {names}: values are missing, or the times "
+        "are full of holes (see famcore inspect). Check --time-unit; or, if the times only say "
+        "when packets arrived, ignore them with --columns time= and --rate"
+    )
 
 
 def _find_wearings(
@@ -106,6 +120,13 @@ def _find_wearings(
     if len(found) == 1 and not any(sensor.site in TRUNK_SITES for sensor in sensors):
         return [with_usual_forward(seconds, worn, found[0])], False
     return found, False
+
+
+def _is_back_to_front(given: Sensor, forwards: Sequence[tuple[Floats, Sighting]]) -> bool:
+    """A trunk's forward, as walking shows it, is too often reversed to overrule the user's."""
+    if not (given.forward and forwards) or given.site in TRUNK_SITES:
+        return False
+    return all(seen.direction @ axis_vector(given.forward) < -0.5 for _, seen in forwards)
 
 
 def _calibrated(wearing: Wearing, calibration: Calibration | str) -> Wearing:

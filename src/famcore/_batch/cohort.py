@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
-from famcore._analysis.zones import parse_zone
 from famcore._batch.job import DRAFT_PREFIX, Job, Outcome
 from famcore._batch.manifest import read_manifest
 from famcore._batch.workers import run_locally, run_on_cluster, usable_cores
@@ -17,6 +16,7 @@ from famcore._io.options import ReadOptions, check_options
 from famcore._report.tables import FORMAT_VERSION, totals
 from famcore._timeline import Timeline
 from famcore._tracker_setup import METHODS
+from famcore._zones import parse_zone
 
 TABLE_NAME = "cohort.csv"
 

@@ -100,7 +100,7 @@ def _length(seconds: float) -> str:
 
 
 def _moment(start: datetime | None, seconds: float) -> str:
-    from famcore._io.assembly import moment_at
+    from famcore._zones import moment_at
 
     moment = start and moment_at(start, seconds + 0.0005)
     return moment.isoformat(" ", "milliseconds") if moment else f"{seconds:,.2f} s"

@@ -1,7 +1,7 @@
 """Gathers one sensor's tracks into a Recording."""
 
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from famcore._io.limits import check_span
 from famcore._io.rates import interpolate
 from famcore._io.source import Block, Channel, Source, Track
 from famcore._recording import Recording
+from famcore._zones import moment_at, on_one_clock
 
 _CHANNELS: tuple[Channel, ...] = ("acc", "gyr", "mag")
 _JITTER_S = 0.25
@@ -86,16 +87,6 @@ def assemble(sources: list[Source], sensor: str | None) -> Recording:
     )
 
 
-def moment_at(start: datetime, seconds: float) -> datetime | None:
-    """After so many elapsed seconds, whatever summer time does. None if no calendar holds it."""
-    try:
-        if start.tzinfo is None:
-            return start + timedelta(seconds=seconds)
-        return (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
-    except OverflowError:
-        return None
-
-
 def _choose_sensor(sources: list[Source], sensor: str | None) -> set[str | None]:
     names = list(dict.fromkeys(track.sensor for source in sources for track in source.tracks))
     files, listed = ", ".join(source.name for source in sources), ", ".join(filter(None, names))
@@ -129,7 +120,8 @@ def _put_on_one_clock(parts: list[_Part]) -> datetime | None:
     if not starts:
         return None
     zone = next((start.tzinfo for start in starts if start.tzinfo), None)
-    first = starts[0].replace(tzinfo=starts[0].tzinfo or zone)
+    moments = on_one_clock(starts, zone)
+    later_s = ((moment - moments[0]).total_seconds() for moment in moments)
     for part in parts:
         if (start := part.source.start) is None:
             part.source.note_problem("it gives no date, so it was taken to start with the others")
@@ -137,11 +129,9 @@ def _put_on_one_clock(parts: list[_Part]) -> datetime | None:
             continue
         if zone and not start.tzinfo:
             part.source.note_problem(f"it gives no time zone, so it was taken to be in {zone}")
-        start = start.replace(tzinfo=start.tzinfo or zone)
-        later_s = ((start.astimezone(UTC) if zone else start) - first).total_seconds()
-        check_span(f"{part.source.name} with the other files", later_s)
-        part.shift(later_s)
-    return first
+        check_span(f"{part.source.name} with the other files", shift_s := next(later_s))
+        part.shift(shift_s)
+    return moments[0].astimezone(zone) if zone else moments[0]
 
 
 def _join(parts: list[_Part], channel: Channel) -> _Part:
@@ -149,8 +139,11 @@ def _join(parts: list[_Part], channel: Channel) -> _Part:
     first, *others = sorted(parts, key=lambda part: part.time[0])
     if not others:
         return first
-    kept = [first]
+    kept, summer_s = [first], first.source.summer_shift_s
     for part in others:
+        if summer_s:
+            part = replace(part, time=part.time + summer_s)
+        summer_s += part.source.summer_shift_s
         if part.time[0] - kept[-1].time[0] < 1 / first.track.rate_hz:
             raise InputError(
                 f"{kept[-1].source.name} and {part.source.name} both hold {channel} from the same "

@@ -59,6 +59,8 @@ class Source:
     """Everything that the reader worked out for itself."""
     problems: list[str] = field(default_factory=list)
     """What was lost or doubtful, each once. Complete after a pass; callers warn of them."""
+    summer_shift_s: float = 0.0
+    """What a pass added to its later stamps to undo summer time. The next file needs it too."""
     blocks_into: Callable[[Room], Iterator[Block]] | None = None
     """For some files of one track: a pass that unpacks where it is told, which saves a copy."""
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from famcore._analysis.zones import on_one_clock
 from famcore._errors import InputError, warn
 from famcore._io.options import ReadOptions
 from famcore._io.reading import open_sources, read
 from famcore._recording import Recording
+from famcore._zones import on_one_clock
 from famcore.trajectory._limbs import SITES, limb_at
 
 

@@ -1,5 +1,7 @@
+import gc
 import gzip
 import json
+import tempfile
 import zipfile
 from datetime import timedelta, timezone
 
@@ -7,6 +9,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import famcore
 from famcore import DataWarning, InputError, Sensor, analyze
 from famcore._io.binary import content, open_binary
 from support.device_files import (
@@ -180,9 +183,24 @@ def test_an_archive_that_was_packed_again(path):
     read = load(path)
     assert_array_equal(read.acc, whole.acc)
     assert (read.source.start, read.problems) == (whole.source.start, "")
+
+
+def test_an_archive_packed_again_leaves_no_copy(path, tmp_path, monkeypatch):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    acc = np.tile([0, 0, 9.80665], (200, 1))
+    archive = write_gt3x(path, acc).read_bytes()
+    path.write_bytes(gzip.compress(archive))
+    assert_allclose(famcore.read(path).acc, acc)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as outer:
+        outer.writestr("Ann.gt3x", archive)
+    assert_allclose(famcore.read(path).acc, acc)
     path.write_bytes(gzip.compress(path.read_bytes()))
     with pytest.raises(InputError, match="packed twice"):
-        load(path)
+        famcore.read(path)
+    gc.collect()
+    assert not list(scratch.iterdir())
 
 
 def test_records_from_a_clock_that_lost_the_date(path):

@@ -23,6 +23,10 @@ SPELLINGS = [
     ("timestamp", UNIX_S + TIME, UTC),
     *(("timestamp", UNIX_S * 10**n + ROWS * 2 * 10 ** (n - 2), UTC) for n in (3, 6, 9)),
     ("secs,nsecs", [f"{UNIX_S + row // 50},{row % 50 * 20_000_000}" for row in ROWS], UTC),
+    ("time", stamps("%Y%m%d%H%M%S%L"), NAIVE),
+    ("time", stamps("%Y-%m-%dT%H:%M:%S.%L+01:00[Europe/Oslo]"), NAIVE + "+01:00"),
+    ("ticks", (UNIX_S + 62_135_596_800) * 10**7 + ROWS * 200_000, NAIVE),
+    ("timestamp", UNIX_S + 2_082_844_800 + TIME, None),
     ("t", TIME + 7, None),
     ("时间", TIME, None),
     ("millis", (65_000 + 20 * ROWS) % 65_536, None),
@@ -130,3 +134,20 @@ def test_an_offset_may_change_within_a_file(tmp_path):
     winter = stamps("%Y-%m-%dT%H:%M:%S.%L+01:00", datetime(2026, 3, 29, 1, 59, 57))
     summer = stamps("%Y-%m-%dT%H:%M:%S.%L+02:00", datetime(2026, 3, 29, 2, 59, 57))
     assert_rocking(read(tmp_path, "time", winter[:150] + summer[150:]))
+
+
+def test_hours_minutes_and_seconds_run_together_leave_no_gaps(tmp_path):
+    for start in (START, datetime(2026, 3, 24, 9, 59, 58)):
+        assert_rocking(read(tmp_path, "time", stamps("%H%M%S.%L", start)))
+
+
+def test_a_year_of_two_digits_may_come_first(tmp_path):
+    times = stamps("%d-%m-%y %H:%M:%S.%L")
+    with pytest.raises(famcore.InputError, match="year first or last"):
+        read(tmp_path, "time", times)
+    assert read(tmp_path, "time", times, day_first=True).start == START
+
+
+def test_an_unknown_spelling_is_quoted(tmp_path):
+    with pytest.raises(famcore.InputError, match="'Tue Mar 24 23:59:57 2026' is not written like"):
+        read(tmp_path, "time", stamps("%a %b %d %H:%M:%S %Y"))

@@ -1,5 +1,9 @@
 """Readers of the files that devices write themselves, recognised by their content."""
 
+import shutil
+import tempfile
+import weakref
+from contextlib import ExitStack
 from pathlib import Path
 
 from famcore._errors import InputError
@@ -32,7 +36,7 @@ def open_binary(path: Path) -> Source | None:
 def _open_content(content: Content) -> Source | None:
     head = content.head(_HEAD_BYTES)
     if head.startswith(_ZIP_MAGIC):
-        raise InputError(f"{content.path.name} is packed twice; unpack it once, and give that")
+        return _open_packed_archive(content)
     if head.startswith(famrec.MAGIC):
         return famrec.open_content(content, head)
     if geneactiv.recognises(head):
@@ -40,3 +44,18 @@ def _open_content(content: Content) -> Source | None:
     if axivity.recognises(head):
         return axivity.open_content(content, head)
     return None
+
+
+def _open_packed_archive(content: Content) -> Source:
+    """A zip is read from its end, so a packed one needs a copy, which goes with the Source."""
+    with ExitStack() as cleanup:
+        folder = tempfile.mkdtemp(prefix="famcore-")
+        cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+        copy, problems = Path(folder, content.path.name), list[str]()
+        with copy.open("wb") as file:
+            file.writelines(piece.data for piece in content.pieces(problems.append))
+        if not (source := gt3x.open_archive(copy, zip_members(copy))):
+            raise InputError(f"{copy.name} is packed twice; unpack it once, and give that")
+        source.problems += problems
+        weakref.finalize(source, cleanup.pop_all().close)
+    return source

@@ -34,6 +34,8 @@ class Term(NamedTuple):
     origin: float = 0.0
     """For part of a date, its value on 1 January 1970."""
     in_months: bool = False
+    hhmmss: bool = False
+    """A number whose digits spell the time of day."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,10 @@ def stamps_us(array: Any, day_first: bool) -> Floats:
 
 def read_ticks(terms: Sequence[Term], batch: Batch, day_first: bool) -> Floats:
     parts: dict[bool, list[Floats]] = {False: [], True: []}
-    for column, kind, weight, origin, in_months in terms:
+    for column, kind, weight, origin, in_months, hhmmss in terms:
         cells = batch.cells[column]
+        if hhmmss:
+            cells = cells - 40 * (cells // 100) - 2400 * (cells // 10_000)
         ticks = stamps_us(cells, day_first) if kind == "stamp" else cells
         parts[in_months].append(ticks if (weight, origin) == (1, 0) else (ticks - origin) * weight)
     if parts[True]:
@@ -87,6 +91,10 @@ class ClockReader:
         self._clock, self._name, self._note = clock, name, note
         self._rows = 0
         self._last, self._shift = clock.first, 0.0
+
+    @property
+    def summer_shift_s(self) -> float:
+        return self._shift * self._clock.tick_s if self._clock.on_wall else 0.0
 
     def times(self, batch: Batch) -> Floats:
         """NaN where a row has no time that can be read."""

@@ -20,6 +20,15 @@ STRICT_RANGE_G = (0.7, 1.5)
 NAMED_RANGE_G = (0.6, 2.5)
 STATED_RANGE_G = (0.33, 3.0)
 _MILLI_G_TOLERANCE = 0.1
+# A second's mean differs from 1 g by the sensor's error and a share of that second's movement.
+_MOST_ERROR_G = 0.3
+_MOST_SHARE_OF_SPREAD = 0.5
+_LEAST_SECONDS_THAT_FIT = 0.9
+_CALM_G = 0.1
+_LEAST_ROWS_IN_TURN = 100
+_MOST_SENSORS_IN_TURN = 8
+_LEAST_JUMP_SHARE = 0.1
+_LEAST_JUMP_RATIO = 3
 _TILT_WINDOW_S = 0.25
 _LEAST_MOVING_WINDOWS = 4
 # In its true unit a gyroscope shows about as much tilting as gravity, or less, since the body's own
@@ -40,6 +49,10 @@ class Level(NamedTuple):
     share: float
     """Of the size of the whole signal."""
     whole_numbers: bool
+    sizes: Floats
+    """Of each second's mean."""
+    spreads: Floats
+    """Of each second's samples about their mean."""
 
     @property
     def steady(self) -> bool:
@@ -49,9 +62,23 @@ class Level(NamedTuple):
         return self.size * unit.size / STANDARD_GRAVITY_M_S2
 
     def is_gravity(self, unit: Unit, range_g: tuple[float, float]) -> bool:
-        return range_g[0] < self.in_g(unit) < range_g[1]
+        return range_g[0] < self.in_g(unit) < range_g[1] and not self.rests_at_zero(unit)
+
+    def rests_at_zero(self, unit: Unit) -> bool:
+        one_g = STANDARD_GRAVITY_M_S2 / unit.size
+        calm = self.sizes[self.spreads < _CALM_G * one_g]
+        return bool(len(calm) and np.median(calm) < STATED_RANGE_G[0] * one_g)
 
     def unit(self, range_g: tuple[float, float]) -> Unit | None:
+        """The one in which nearly every second shows gravity."""
+        if unit := self._unit_on_average(range_g):
+            one_g = STANDARD_GRAVITY_M_S2 / unit.size
+            allowed = _MOST_ERROR_G * one_g + _MOST_SHARE_OF_SPREAD * self.spreads
+            if np.mean(np.abs(self.sizes - one_g) <= allowed) >= _LEAST_SECONDS_THAT_FIT:
+                return unit
+        return None
+
+    def _unit_on_average(self, range_g: tuple[float, float]) -> Unit | None:
         # Whole numbers may be counts, and 1,024 of those cannot be told from 1,000 mg.
         if not self.whole_numbers and abs(self.in_g(UNITS["mg"]) - 1) < _MILLI_G_TOLERANCE:
             return UNITS["mg"]
@@ -73,9 +100,31 @@ def _window_means(values: Floats, length: float) -> Floats:
 
 
 def measure_level(values: Floats, rate_hz: float) -> Level:
-    size = np.median(np.linalg.norm(_window_means(values, rate_hz * _GRAVITY_WINDOW_S), axis=1))
-    share = size / np.median(np.linalg.norm(values, axis=1))
-    return Level(float(size), float(share), bool((values == np.rint(values)).all()))
+    length = rate_hz * _GRAVITY_WINDOW_S
+    sizes = np.linalg.norm(_window_means(values, length), axis=1)
+    spreads = np.sqrt(np.maximum(_window_means(values**2, length).sum(axis=1) - sizes**2, 0))
+    size = float(np.median(sizes))
+    share = size / float(np.median(np.linalg.norm(values, axis=1)))
+    return Level(size, share, bool((values == np.rint(values)).all()), sizes, spreads)
+
+
+def takes_turns(values: Floats) -> bool:
+    """Whether rows alternate between sensors: no body jumps to and fro at every sample."""
+    if len(values) < _LEAST_ROWS_IN_TURN:
+        return False
+
+    def change(rows: int) -> float:
+        return float(np.median(np.linalg.norm(values[rows:] - values[:-rows], axis=1)))
+
+    size = float(np.median(np.linalg.norm(values, axis=1)))
+    nearest = change(1)
+    return nearest > _LEAST_JUMP_SHARE * size and any(
+        # Vibration may repeat every few rows too, but does not keep in step with them.
+        np.linalg.norm(np.median(values[::count] - np.roll(values, 1, 0)[::count], axis=0))
+        > _LEAST_JUMP_SHARE * size
+        and _LEAST_JUMP_RATIO * change(count) < nearest
+        for count in range(2, _MOST_SENSORS_IN_TURN + 1)
+    )
 
 
 @dataclass

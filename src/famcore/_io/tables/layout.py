@@ -18,6 +18,7 @@ from famcore._io.units import find_unit
 # In order of trust: a comma may be a decimal mark, and a space may be anything.
 _SEPARATORS = "\t;,| "
 _COMMENT = re.compile(r"^\s*(#+|%+|//)\s*")
+_HEADER_MARK = re.compile(r"\W*(headers?|columns|fields|format)\W*", re.IGNORECASE)
 _STEADY_ROWS = 8
 _MOST_UNIT_ROWS = 3
 
@@ -142,6 +143,8 @@ def _fit_names(name: str, names: list[str], data: list[list[str]], separator: st
     numbers = Counter(map(_filled_width, data)).most_common(1)[0][0]
     if separator == " " and names and width == len(names) + 1 and is_stamp(" ".join(data[0][:2])):
         names = ["date", *names]
+    if len(names) == width + 1 and _HEADER_MARK.fullmatch(names[0]):
+        names = names[1:]
     if names and (numbers > len(names) or (separator == " " and width != len(names))):
         raise InputError(
             f"{name}: there are {len(names)} column names but {width} cells in a row; name every "

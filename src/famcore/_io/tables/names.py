@@ -41,7 +41,8 @@ _MEANINGS = {
     "ankle": "ankle",
     "foot": "foot",
     "time": "time timestamp timestamps stamp datetime date epoch epoc elapsed unix utc clock "
-    "uptime ticks millis micros nanos zeit zeitstempel datum uhrzeit tiempo temps tempo tijd",
+    "uptime ticks millis micros nanos zeit zeitstempel datum uhrzeit tiempo temps tempo tijd "
+    "tid aika czas",
     "counter": "counter packet sample samples index idx frame seq sequence count",
 }
 MEANING = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}

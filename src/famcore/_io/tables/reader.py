@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from famcore._checks import Floats
-from famcore._io.options import Given
+from famcore._io.options import Given, option
 from famcore._io.rates import usual_step
 from famcore._io.source import Block, Source, Track
 from famcore._io.tables.clocks import Clock, ClockReader
@@ -88,9 +88,12 @@ def _unused_columns(
         return [f"it has no header, so {len(unused)} columns were left out"] * (len(unused) >= 3)
     missing = {"acc", "gyr", "mag"} - {vector.quantity for vector in vectors}
     return [
-        f"{table.quote(*pair)} lack a third axis, and were left out"
+        f"{table.quote(*some)} lack a third axis, and were left out"
+        if len(some) == 2
+        else f"{table.quote(*some)} name no x, y and z, and were left out; give their order with "
+        f"{option('columns')}, as in {quantity}=X,Y,Z"
         for quantity in sorted(missing)
-        if len(pair := [i for i in unused if owner_of(table.names[i])[1] == quantity]) == 2
+        if len(some := [i for i in unused if owner_of(table.names[i])[1] == quantity]) in (2, 3)
     ]
 
 
@@ -188,6 +191,7 @@ def _blocks(table: Table, lanes: list[_Lane], source: Source) -> Iterator[Block]
                 if len(block.time):
                     latest_s[index] = block.time[-1]
                     yield block
+    source.summer_shift_s = readers[lanes[0].clock].summer_shift_s
     for key in damage.wordings:
         source.note_problem(damage.describe(key))
 

@@ -1,5 +1,6 @@
 """Chooses one vector for each channel of each sensor, and settles its unit."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from famcore._io.tables.evidence import (
     Turning,
     measure_level,
     present,
+    takes_turns,
 )
 from famcore._io.tables.table import Batch, Kind, NoMotionError, Table
 from famcore._io.tables.vectors import NAME_THE_COLUMNS, Vector
@@ -27,19 +29,7 @@ from famcore._io.units import UNITS, Unit, find_unit, parse_unit
 
 # A recording may begin with some minutes of nonsense, but not with hours of it.
 _BATCHES_TO_FIND_GRAVITY = 5
-_COUNTS = (
-    "lsb",
-    "counts",
-    "count",
-    "raw",
-    "adc",
-    "no_units",
-    "no units",
-    "bits",
-    "v",
-    "mv",
-    "volts",
-)
+_COUNTS = re.compile(r"lsb|counts?|raw|adc|no[_ ]units|bits|m?v|volts", re.IGNORECASE)
 
 
 class GravityRemovedError(InputError):
@@ -125,7 +115,7 @@ class Chooser:
         return bool(present(_stack(self._head, vector.columns)).any())
 
     def _is_counts(self, vector: Vector) -> bool:
-        return vector.unit.lower() in _COUNTS
+        return bool(_COUNTS.fullmatch(vector.unit))
 
     def _batches(self, columns: Sequence[int]) -> Iterator[Batch]:
         """The first is at hand, and nearly always enough."""
@@ -178,6 +168,11 @@ class Chooser:
     def _try_acceleration(
         self, vector: Vector, added: tuple[int, ...], rate_hz: float
     ) -> Signal | None:
+        if takes_turns((head := _stack(self._head, vector.columns, added))[present(head)]):
+            raise self._table.refusal(
+                f"the rows of {self._quote(vector)} seem to alternate between sensors; call the "
+                "column that tells them apart 'sensor', or split the file"
+            )
         stated, first = self._stated_unit(vector, "acc"), None
         range_g = STATED_RANGE_G if stated else NAMED_RANGE_G
         if (vector.linear and not added) or not (vector.quantity or stated):
@@ -221,7 +216,8 @@ class Chooser:
                 f"{columns} seem to hold counts of no stated unit; give the scale with "
                 f"{unit_option}, such as 256/g or mg; they average {level.size:.0f}"
             )
-        if vector.linear or (not level.steady and vector.quantity):
+        moves_only = not level.steady or level.sizes.min() < level.size / 4
+        if vector.linear or (moves_only and vector.quantity):
             return GravityRemovedError(
                 f"{self._table.name}: gravity has been removed from {columns}, so posture cannot "
                 "be found; give the acceleration with gravity, or the whole export as a zip or "
@@ -256,8 +252,11 @@ class Chooser:
             turning.add(_stack(batch, vector.columns), acc.values(batch) if acc else None, rate_hz)
             if turning.settled:
                 break
-        if not any(self._table.names) and self._is_second_accelerometer(vector, acc, rate_hz):
-            raise self._table.refusal(f"it has no header and several sensors; {NAME_THE_COLUMNS}")
+        if not any(self._table.names) and self._is_a_field(vector, acc, turning, rate_hz):
+            raise self._table.refusal(
+                f"it has no header, and {self._quote(vector)} are another sensor's, not angular "
+                f"rate; {NAME_THE_COLUMNS}"
+            )
         likely = find_unit(self._hints.likely_gyr_unit or "")
         unit = turning.unit() if turning.moved else likely or turning.unit()
         if unit is None:
@@ -270,9 +269,15 @@ class Chooser:
         self.guesses.append(f"{self._quote(vector)} are angular rate in {unit.name}, by {reason}")
         return Signal("gyr", vector, unit)
 
-    def _is_second_accelerometer(self, vector: Vector, acc: Signal | None, rate_hz: float) -> bool:
+    def _is_a_field(
+        self, vector: Vector, acc: Signal | None, turning: Turning, rate_hz: float
+    ) -> bool:
+        """Gravity and the magnetic field keep their size as a sensor turns."""
         level = next(self._levels(vector, (), rate_hz), None)
-        return bool(acc and level and level.steady and abs(level.in_g(acc.unit) - 1) < 0.1)
+        if not (acc and level and level.steady):
+            return False
+        constant = turning.moved and np.ptp(level.sizes) < level.size / 2 and level.share > 0.9
+        return bool(constant or abs(level.in_g(acc.unit) - 1) < 0.1)
 
     def _has_numbers(self, vector: Vector, batch: Batch) -> bool:
         return bool(np.isfinite(batch.cells[vector.columns[0]]).any())

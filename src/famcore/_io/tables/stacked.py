@@ -5,6 +5,7 @@ from collections.abc import Generator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from famcore._io.tables.cells import floats_of
 from famcore._io.tables.names import meanings_of, sensor_of, site_of, words_of
 from famcore._io.tables.table import Batch, Column, Damage, Kind, Table
 
-_SENSOR_COLUMN = re.compile(r"(sensor|device|imu|node|site)([ _-]?(id|name|type|no))?", re.I)
+_SENSOR_COLUMN = re.compile(
+    r"(sensor|device|imu|node|site|mac|serial)([ _-]?(id|name|type|no|number|address))?", re.I
+)
 _MOST_SENSORS = 32
 _SIGNALS = {"acc", "gyr", "mag", "gravity"}
 
@@ -26,7 +29,12 @@ def _names_sensors(column: Column) -> bool:
         return 0 < len(names) <= _MOST_SENSORS and not measured
     values = [words_of(cell) for cell in set(column.cells)] if column.kind == "text" else []
     known = [words for words in values if meanings_of(words) & _SIGNALS or _is_site(words)]
-    return 2 * len(known) > len(values)
+    return 2 * len(known) > len(values) or (1 < len(values) <= 8 and _alternates(column.cells))
+
+
+def _alternates(cells: tuple[str, ...]) -> bool:
+    """A label lasts for many rows; sensors that send at once take turns."""
+    return len(cells) > 40 and 3 * sum(a != b for a, b in pairwise(cells)) > len(cells)
 
 
 def _is_site(words: tuple[str, ...]) -> bool:

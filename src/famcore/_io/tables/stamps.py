@@ -22,19 +22,23 @@ _DATES = (
 _FRACTION = r"(?:(?P<point>[.,:_ ])(?P<fraction>\d{1,9})\d*)?"
 _ZONE = (
     r" ?(?P<half>[ap]m)? ?(?P<utc>Z|UTC|GMT)?"
-    r"(?: ?(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?(?: [a-z]{2,5})?"
+    r"(?: ?(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?"
+    r"(?: [a-z]{2,5}|\[[\w/]+)?"
 )
 _AFTER_DATE = r"(?:[T _,-]+(?P<hour>\d\d?)[-:._]?(?P<minute>\d\d?)(?:[-:._]?(?P<second>\d\d?)"
 _FORMS = [
     re.compile(rf"[ '\[]*{form}[ '\]]*", re.IGNORECASE | re.ASCII)
     for form in (
         *(rf"{date}{_AFTER_DATE}{_FRACTION})?{_ZONE})?" for date in _DATES),
+        # Strict, so that a clock's count of nanoseconds is hardly ever taken for it.
+        r"(?P<year>20[0-6]\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-2]\d|3[01])(?P<hour>[01]\d|2[0-3])"
+        r"(?P<minute>[0-5]\d)(?P<second>[0-5]\d)(?:[.,]|(?=\d{3}$|$))(?P<fraction>\d{1,9})?",
         rf"(?:(?P<days>\d{{1,3}}) days?,? )?(?P<hour>\d{{1,4}}):(?P<minute>\d\d?):"
         rf"(?P<second>\d\d?){_FRACTION}{_ZONE}",
         r"(?P<minute>\d{1,4}):(?P<second>\d\d)(?P<point>[.,])(?P<fraction>\d{1,9})",
     )
 ]
-_LONGEST = 48
+_LONGEST = 64
 # A column mixes few shapes: fields with and without a leading zero, month names, AM and PM.
 _MOST_SHAPES = 300
 _EPOCH = datetime(1970, 1, 1)
@@ -50,7 +54,8 @@ class Shape(NamedTuple):
     day_and_month: tuple[int, int] | None
     """As written, if the order of the two is not evident."""
     dotted: bool
-    short_year: bool
+    year_may_lead: bool
+    """As in 26-03-24."""
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -78,7 +83,7 @@ def shape_of(cell: str) -> Shape | None:
         offset=offset,
         day_and_month=(int(match["first"]), int(match["other"])) if part("first") else None,
         dotted=part("between") == ".",
-        short_year=bool(part("first")) and len(match["year"]) == 2,
+        year_may_lead=part("between") == "-" and len(match["year"]) == len(match["first"]) == 2,
     )
 
 

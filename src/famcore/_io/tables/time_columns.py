@@ -55,6 +55,13 @@ def find_time_columns(table: Table, given: Given, taken: set[int]) -> list[Terms
     return found
 
 
+def why_untimed(table: Table) -> str:
+    for column in table.columns:
+        if column.kind == "text" and "time" in meanings_of(words_of(column.name)):
+            return f"{column.cells[0][:60]!r} is not written like 2026-03-24 09:00:00.020"
+    return "no column holds rising times"
+
+
 def _given_columns(table: Table, indices: list[int]) -> list[Terms]:
     terms = [Term(i, "stamp" if table.columns[i].kind == "stamp" else "number") for i in indices]
     if len(terms) > 1 and any(term.kind != "stamp" for term in terms):

@@ -23,15 +23,19 @@ from famcore._io.tables.time_columns import (
     Terms,
     is_counter,
     shape_in,
+    why_untimed,
 )
 from famcore._io.tables.vendors import Hints
 from famcore._io.units import UNITS, Unit, parse_unit
 
 _LIKELY_RATES_HZ = (0.9, 4_000.0)
-_UNIX_RANGE_S = (9e8, 4.2e9)
-"""1998 to 2103."""
-_DAY_NUMBERS_OF_1970 = (SPREADSHEET_DAY_OF_1970, 719_529)
-"""In spreadsheets, and in MATLAB."""
+_UNIX_RANGE_S = (9e8, 3e9)
+"""1998 to 2064. Beyond lie the seconds since 1900 and 1904 of NTP and LabVIEW."""
+_WINDOWS_TICKS = Unit("time", "100 ns", 1e-7)
+_READINGS_AT_1970 = {
+    "days": (SPREADSHEET_DAY_OF_1970, 719_529),  # spreadsheets, MATLAB
+    _WINDOWS_TICKS.name: (621_355_968e9, 116_444_736e9),  # .NET, file times
+}
 _SAYS_UTC = re.compile(r"(?<![a-z])(utc|gmt)\W*$", re.IGNORECASE)
 _LONGEST_SHARED_STAMP_S = 1.5
 
@@ -79,7 +83,7 @@ class Timer:
 
     def _by_rate(self, timings: list[Timing]) -> Timing:
         if not (rate_hz := self.stated_rate_hz):
-            cause = "its times are too coarse" if timings else "no column holds rising times"
+            cause = "its times are too coarse" if timings else why_untimed(self.table)
             raise self.table.refusal(
                 f"{cause}, and it states no sample rate; give {option('rate')}, or name the "
                 f"time column with {option('columns')}, as in time=NAME"
@@ -113,6 +117,8 @@ class Timer:
         filled = np.diff(np.flatnonzero(known))
         packets = bool(len(filled) and np.median(filled) > 1)
         ticks = ticks[known][np.cumsum(known)[known.argmax() :] - 1] if packets else ticks[known]
+        if len(terms) == 1 and not terms[0].hhmmss and _skips_sixty_to_ninety_nine(ticks):
+            return self._timing((terms[0]._replace(weight=1e6, hhmmss=True),))
         steps, step = np.diff(ticks), usual_step(ticks)
         counter = is_counter(self.table, terms) and "time" not in self.given.columns
         if np.sum(steps < 0) > max(2 * int(np.sum(steps > 0)), 1) and not counter:
@@ -123,7 +129,7 @@ class Timer:
             return None
         clock = Clock(terms, 1e-6, _first(ticks, step), step=step or 1.0, day_first=day_first)
         clock, stated = replace(clock, stamps_packets=packets), True
-        if terms[0].kind == "stamp" or len(terms) > 1:
+        if terms[0].kind == "stamp" or terms[0].hhmmss or len(terms) > 1:
             clock = self._stamped(clock)
         elif counter:
             if not self.stated_rate_hz or step is None or np.mean(steps == 1) < 0.5:
@@ -182,13 +188,14 @@ class Timer:
         if (unix_s := _unix_s(clock.first, unit)) is None:
             wraps = (*COUNTER_WRAPS, *(seconds / unit.size for seconds in (60, 3600, 86_400)))
             return replace(clock, first_s=clock.first * unit.size, wraps=wraps), stated
-        zone = None if unit.name == "days" else self.hints.zone or UTC
+        zone = None if unit.name in _READINGS_AT_1970 else self.hints.zone or UTC
         return replace(clock, start=to_datetime(unix_s * 1e6, zone)), stated
 
     def _time_unit(self, clock: Clock) -> Unit:
         rates_hz = {UNITS[name]: 1 / (UNITS[name].size * clock.step) for name in UNIT_NAMES}
-        if _unix_s(clock.first, days := UNITS["days"]):
-            rates_hz[days] = 1 / (days.size * clock.step)
+        for unit in (UNITS["days"], _WINDOWS_TICKS):
+            if _unix_s(clock.first, unit):
+                rates_hz[unit] = 1 / (unit.size * clock.step)
         low_hz, high_hz = _LIKELY_RATES_HZ
         likely = [unit for unit, rate_hz in rates_hz.items() if low_hz <= rate_hz <= high_hz]
         if dated := [unit for unit in likely if _unix_s(clock.first, unit)]:
@@ -221,6 +228,11 @@ class Timer:
                 order = "day" if stated else "month"
                 raise self.table.refusal(f"{example!r} is no date with the {order} first")
             return stated
+        if shape.year_may_lead:
+            raise self.table.refusal(
+                f"the date {example!r} could have the year first or last; write all four digits "
+                "of the year, or if it is last, give --day-first or --month-first (day_first=)"
+            )
         day_first = True if shape.dotted else _order_shown(self.table, term)
         if day_first is None:
             raise self.table.refusal(
@@ -242,6 +254,20 @@ def _wanders(steps: Floats) -> bool:
     return bool(np.clip(steps, -most, most).sum() < 0.2 * np.minimum(sizes, most).sum())
 
 
+def _skips_sixty_to_ninety_nine(ticks: Floats) -> bool:
+    """As 090059.98 is followed by 090100.00."""
+    steps = np.diff(ticks)
+    rolls = np.diff(ticks // 100) != 0
+    return bool(
+        rolls.any()
+        and ticks.max() < 240_000
+        and (ticks % 100 < 60).all()
+        and np.mean(ticks[:-1][rolls] % 100 >= 59) > 0.5
+        and np.mean(ticks[1:][rolls] % 100 < 1) > 0.5
+        and np.median(steps) < 1
+    )
+
+
 def _first(ticks: Floats, step: float | None) -> float:
     """The first reading, unless it is a wild one."""
     early = ticks[:9]
@@ -250,8 +276,7 @@ def _first(ticks: Floats, step: float | None) -> float:
 
 
 def _unix_s(ticks: float, unit: Unit) -> float | None:
-    origins = _DAY_NUMBERS_OF_1970 if unit.name == "days" else (0,)
-    seconds = ((ticks - origin) * unit.size for origin in origins)
+    seconds = ((ticks - origin) * unit.size for origin in _READINGS_AT_1970.get(unit.name, (0,)))
     return next((s for s in seconds if _UNIX_RANGE_S[0] < s < _UNIX_RANGE_S[1]), None)
 
 

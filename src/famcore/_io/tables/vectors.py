@@ -144,6 +144,7 @@ def _vector(table: Table, triple: Triple, alone: bool) -> Vector | None:
 def _join_orphans(vectors: list[Vector]) -> list[Vector]:
     """Names differ in more than the sensor: one device's columns may share no word."""
     owners = {vector.sensor for vector in vectors if vector.quantity == "acc"}
+    owners = owners or {vector.sensor for vector in vectors if not vector.quantity}
     orphans = {v.sensor for v in vectors if v.quantity in ("gyr", "mag", "gravity")} - owners
     sites = {sensor for sensor in owners | orphans if sensor and site_of(sensor.split("_"))}
     shared = {vector.sensor for vector in vectors if vector.quantity == "gyr"} & owners

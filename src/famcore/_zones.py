@@ -9,11 +9,12 @@ import numpy as np
 
 from famcore._checks import Floats
 from famcore._errors import InputError
-from famcore._io.assembly import moment_at
 
-_OFFSET = re.compile(r"(?:UTC)?([+-])([01]?\d):?([0-5]\d)?", re.IGNORECASE)
+_OFFSET = re.compile(r"(?:UTC|GMT)?([+-])([01]?\d):?([0-5]\d)?", re.IGNORECASE)
 _MIN_CLOCK_CHANGE_S = 1_000.0
 _CLOCK_CHANGE_SLACK_S = 5.0
+# A longer gap over the lost hour is as likely from a clock that ignores summer time.
+_MOST_GAP_AT_CHANGE_S = 900.0
 
 
 def parse_zone(zone: object) -> tzinfo | None:
@@ -33,8 +34,17 @@ def parse_zone(zone: object) -> tzinfo | None:
     )
 
 
+def moment_at(start: datetime, seconds: float) -> datetime | None:
+    """After so many elapsed seconds, whatever summer time does. None if no calendar holds it."""
+    try:
+        if start.tzinfo is None:
+            return start + timedelta(seconds=seconds)
+        return (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
+    except OverflowError:
+        return None
+
+
 def later(moment: datetime, seconds: float) -> datetime:
-    """Elapsed time, which `+` does not give across a change of summer time."""
     if found := moment_at(moment, seconds):
         return found
     raise InputError(f"{seconds:,.0f} s after {moment} is no date; check the times")
@@ -77,7 +87,7 @@ class SummerTime:
         for row in np.flatnonzero(np.abs(steps_s) > _MIN_CLOCK_CHANGE_S):
             before_s = self._offset_s(time_s[row] - steps_s[row], fold=0)
             change_s = self._offset_s(time_s[row], fold=1) - before_s
-            if abs(steps_s[row] - change_s) < _CLOCK_CHANGE_SLACK_S:
+            if -_CLOCK_CHANGE_SLACK_S < steps_s[row] - change_s < _MOST_GAP_AT_CHANGE_S:
                 unbroken_s[row:] -= change_s
                 self._shift_s -= change_s
         return unbroken_s
