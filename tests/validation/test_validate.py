@@ -188,3 +188,14 @@ def test_labels_beyond_the_recording_are_reported():
 def test_bad_labels_name_the_cause(labels, message):
     with pytest.raises(famcore.InputError, match=message):
         famcore.validate(result(), labels)
+
+
+def test_units_after_a_dash_and_unix_milliseconds(tmp_path):
+    path = tmp_path / "labels.txt"
+    lines = [f"posture\t{start}.000\t{end}.000\t{name}" for start, end, name in LABELS]
+    header = "Tier\tBegin Time - ss.msec\tEnd Time - ss.msec\tAnnotation"
+    path.write_text("\n".join([header, *lines]))
+    assert famcore.validate(result(), path).summary() == EXPECTED
+    unix_s = MORNING.timestamp()
+    labels = [(1000 * (unix_s + start), 1000 * (unix_s + end), name) for start, end, name in LABELS]
+    assert famcore.validate(result(MORNING), labels).summary() == EXPECTED

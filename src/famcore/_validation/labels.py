@@ -110,5 +110,6 @@ def _cut(labels: list[Label], span_s: tuple[float, float]) -> list[Label]:
     ]
     lost_s = sum(end - start for start, end, _ in labels) - sum(e - s for s, e, _ in inside)
     if lost_s > 2 * _ROUNDING_OVERLAP_S:
-        warn(f"left out {lost_s:,.0f} s of labels that lie outside the recording")
+        doubt = "; check their unit and clock" if lost_s > last_s - first_s else ""
+        warn(f"left out {lost_s:,.0f} s of labels that lie outside the recording{doubt}")
     return inside

@@ -49,6 +49,7 @@ _COLUMNS = {
     "duration": "duration",
 }
 _UNITS_S = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0}
+_UNITS_S |= {"msec": 1e-3, "ss_msec": 1.0, "hh_mm_ss": 1.0, "hh_mm_ss_ms": 1.0}
 _ACTIVITY_COLUMNS = ("activity", "label", "behaviour", "behavior", "class", "annotation", "posture")
 
 

@@ -65,7 +65,8 @@ def _read_file(path: Path) -> tuple[list[object], list[Row]]:
     lines = io.StringIO(text, newline=None).readlines()
     try:
         for above, line in enumerate(lines[:_MOST_LINES_ABOVE_HEADER]):
-            for delimiter in ",;\t| ":
+            # Where there are tabs, a space lies within a name.
+            for delimiter in ",;\t|" + " " * ("\t" not in line):
                 header: list[object] = [*split_cells(line.rstrip("\n"), delimiter)]
                 if find_columns(header):
                     return header, _rows(lines, above, delimiter, header, path.name)

@@ -132,6 +132,8 @@ def _since(start: datetime, moment: datetime) -> float:
 def _from_numbers(values: Floats, start: datetime | None) -> Reading:
     if values.min() < _EARLIEST_UNIX_S:
         return "seconds", values
+    if values.min() > 1000 * _EARLIEST_UNIX_S:
+        values = values / 1000
     return "Unix time", values + _since(_required(start), datetime.fromtimestamp(0, UTC))
 
 

@@ -117,12 +117,16 @@ def takes_turns(values: Floats) -> bool:
         return float(np.median(np.linalg.norm(values[rows:] - values[:-rows], axis=1)))
 
     size = float(np.median(np.linalg.norm(values, axis=1)))
+
+    def each_shows_gravity(count: int) -> bool:
+        """Unlike the phases of a stride or a vibration that repeats every few rows."""
+        turns = np.array([np.median(values[first::count], axis=0) for first in range(count)])
+        alike = np.abs(np.linalg.norm(turns, axis=1) / size - 1).max() < _MOST_ERROR_G
+        return bool(alike and np.linalg.norm(np.ptp(turns, axis=0)) > _LEAST_JUMP_SHARE * size)
+
     nearest = change(1)
     return nearest > _LEAST_JUMP_SHARE * size and any(
-        # Vibration may repeat every few rows too, but does not keep in step with them.
-        np.linalg.norm(np.median(values[::count] - np.roll(values, 1, 0)[::count], axis=0))
-        > _LEAST_JUMP_SHARE * size
-        and _LEAST_JUMP_RATIO * change(count) < nearest
+        _LEAST_JUMP_RATIO * change(count) < nearest and each_shows_gravity(count)
         for count in range(2, _MOST_SENSORS_IN_TURN + 1)
     )
 
