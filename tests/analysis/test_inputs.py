@@ -157,3 +157,11 @@ def test_a_real_table_is_close_to_its_labels(recordings):
     seconds = famcore.analyze(recordings / "tables" / "back_and_thigh.csv").summary()["seconds"]
     for activity, true_s in {"standing": 52, "sitting": 43, "lying": 33, "walking": 41}.items():
         assert seconds[activity] == pytest.approx(true_s, abs=6)
+
+
+def test_results_name_the_files_but_not_their_folder(cli, table, tmp_path):
+    cli("analyze", table, "--out", tmp_path / "out")
+    for name in ("summary.json", "report.html"):
+        text = (tmp_path / "out" / name).read_text()
+        assert table.name in text
+        assert table.parent.name not in text

@@ -51,7 +51,7 @@ def calibrate(sensor: Seconds) -> Calibration | str:
         return too_few
     error_before_g = _error_g(poses_g)
     if error_before_g < _GOOD_ENOUGH_G:
-        return f"needs no calibration: still poses read 1 g to {1000 * error_before_g:.0f} mg"
+        return f"needs no calibration: still poses are {1000 * error_before_g:.0f} mg from 1 g"
     gain, offset_g = np.ones(3), np.zeros(3)
     for _ in range(_ITERATIONS):  # Gauss-Newton, which needs few from so near the answer
         corrected = poses_g * gain + offset_g

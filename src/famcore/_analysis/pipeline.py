@@ -1,8 +1,12 @@
 """From files to a Timeline, in two passes."""
 
+import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
+from pathlib import Path
 
 from famcore._analysis.agreement import list_disagreements
 from famcore._analysis.findings import When, as_worn, list_notes, list_warnings
@@ -69,12 +73,27 @@ def run_analysis(
         notes=tuple(dict.fromkeys([*notes, *provenance.notes])),
         warnings=tuple(dict.fromkeys([*warnings, *provenance.warnings])),
     )
-    return Timeline._of(records, provenance, start)
+    return Timeline._of(records, _without_folders(provenance, entries), start)
 
 
 def give_warnings(timeline: Timeline) -> None:
     for message in timeline._provenance.warnings:
         warn(message)
+
+
+def _without_folders(provenance: Provenance, entries: Sequence[Entry]) -> Provenance:
+    """Reports get passed on, and the folder that all the files share may name a patient."""
+    paths = [Path(item) for _, item in entries if isinstance(item, str | os.PathLike)]
+    shared = (f for path in paths[:1] for f in path.parents if all(f in p.parents for p in paths))
+    if not (folder := next(shared, Path())).name:
+        return provenance
+    shorten = partial(re.compile(rf"(?<!\S){re.escape(str(folder) + os.sep)}").sub, "")
+    return replace(
+        provenance,
+        sources={site: shorten(text) for site, text in provenance.sources.items()},
+        notes=tuple(map(shorten, provenance.notes)),
+        warnings=tuple(map(shorten, provenance.warnings)),
+    )
 
 
 def _with_trunk_rate(provenance: Provenance, surveys: Sequence[Survey]) -> Provenance:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, timedelta, timezone
 from typing import NamedTuple
@@ -13,7 +13,8 @@ from famcore._checks import Floats
 from famcore._errors import InputError
 from famcore._io.options import Given, option
 from famcore._io.rates import usual_step
-from famcore._io.tables.clocks import COUNTER_WRAPS, DAY_US, Clock, Term, read_ticks, stamps_us
+from famcore._io.tables.clocks import COUNTER_WRAPS, DAY_US, Clock, read_ticks
+from famcore._io.tables.date_order import is_day_first
 from famcore._io.tables.names import split_unit
 from famcore._io.tables.stamps import Shape, to_datetime
 from famcore._io.tables.table import Batch, Table
@@ -59,6 +60,10 @@ class Timer:
     @property
     def stated_rate_hz(self) -> float | None:
         return self.given.rate_hz or self.hints.rate_hz
+
+    @property
+    def _stated_day_first(self) -> bool | None:
+        return self.hints.day_first if self.given.day_first is None else self.given.day_first
 
     def choose(self, candidates: Sequence[Terms]) -> Timing:
         """The finest clock, dated from another if it has no date itself."""
@@ -108,7 +113,7 @@ class Timer:
 
     def _timing(self, terms: Terms) -> Timing | None:
         guesses: list[str] = []
-        day_first = self._day_first(terms, guesses)
+        day_first = is_day_first(self.table, self.head, terms, self._stated_day_first, guesses)
         with np.errstate(over="ignore", invalid="ignore"):
             ticks = read_ticks(terms, self.head, day_first)
             known = np.abs(ticks) < 1e20
@@ -211,39 +216,6 @@ class Timer:
             f"{option('time_unit')}, or {option('rate')} if it counts samples"
         )
 
-    def _day_first(self, terms: Terms, guesses: list[str]) -> bool:
-        stamps = [term for term in terms if term.kind == "stamp"]
-        doubtful = [
-            (term, shape)
-            for term, shape in zip(stamps, self._shapes(terms), strict=False)
-            if shape.day_and_month
-        ]
-        if not doubtful:
-            return False
-        term, shape = doubtful[0]
-        example = self.table.columns[term.column].cells[0]
-        stated = self.hints.day_first if self.given.day_first is None else self.given.day_first
-        if stated is not None:
-            if np.isnan(stamps_us(self.head.cells[term.column], stated)).all():
-                order = "day" if stated else "month"
-                raise self.table.refusal(f"{example!r} is no date with the {order} first")
-            return stated
-        if shape.year_may_lead:
-            raise self.table.refusal(
-                f"the date {example!r} could have the year first or last; write all four digits "
-                "of the year, or if it is last, give --day-first or --month-first (day_first=)"
-            )
-        day_first = True if shape.dotted else _order_shown(self.table, term)
-        if day_first is None:
-            raise self.table.refusal(
-                f"the date {example!r} could have the day or the month first; give --day-first "
-                "or --month-first (day_first=)"
-            )
-        guesses.append(
-            f"dates such as {example!r} have the {'day' if day_first else 'month'} first"
-        )
-        return day_first
-
 
 def _wanders(steps: Floats) -> bool:
     """Goes down about as far as up, as a column of intervals does. Wraps count for little."""
@@ -278,21 +250,3 @@ def _first(ticks: Floats, step: float | None) -> float:
 def _unix_s(ticks: float, unit: Unit) -> float | None:
     seconds = ((ticks - origin) * unit.size for origin in _READINGS_AT_1970.get(unit.name, (0,)))
     return next((s for s in seconds if _UNIX_RANGE_S[0] < s < _UNIX_RANGE_S[1]), None)
-
-
-def _order_shown(table: Table, term: Term) -> bool | None:
-    """Whether the day comes first: only one order is a date, or passes midnight by a day."""
-    first: list[float] = []
-    with closing(table.read({term.column: "stamp"})) as batches:
-        for batch in batches:
-            cells = batch.cells[term.column]
-            days = [stamps_us(cells, order) // DAY_US for order in (True, False)]
-            unread = [int(np.isnan(order).sum()) for order in days]
-            if abs(unread[0] - unread[1]) > min(batch.rows // 2, 2):
-                return unread[0] < unread[1]
-            if (both := ~np.isnan(days[0] + days[1])).any():
-                first = first or [order[both][0] for order in days]
-                spans = [abs(order[both][-1] - day) for order, day in zip(days, first, strict=True)]
-                if spans[0] != spans[1]:
-                    return bool(spans[0] < spans[1])
-    return False if first and first[0] == first[1] else None
