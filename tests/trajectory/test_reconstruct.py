@@ -56,6 +56,19 @@ def test_level_ground_stays_level_and_stairs_keep_their_rise(site):
     assert reconstruct(stairs.recording, site).position[-1, 2] == pytest.approx(3.4, rel=0.06)
 
 
+@pytest.mark.parametrize("site", ["foot", "ankle", "knee"])
+def test_a_leg_that_slides_without_turning_is_followed(site):
+    (move,) = reconstruct(trials.slide().recording, site).moves
+    assert move.length_m == pytest.approx(trials.SLIDE_M, rel=0.03)
+
+
+def test_a_tilt_that_the_gyroscope_missed_is_no_slide():
+    tilt = np.clip(np.arange(3000) / 100 - 10, 0, 1) * 0.05
+    acc = 9.81 * np.column_stack([np.sin(tilt), 0 * tilt, np.cos(tilt)])
+    gyr = np.random.default_rng(0).normal(0, 0.002, acc.shape)
+    assert np.abs(reconstruct(Recording(100, acc, gyr)).position).max() < 0.02
+
+
 def test_a_gentle_slope_is_kept_on_request():
     slope = trials.walk("foot", 100, strides=8, length_m=10.4, rise_m=0.2).recording
     assert reconstruct(slope).position[-1, 2] == pytest.approx(0, abs=0.01)

@@ -17,6 +17,13 @@ _NOISE_SPREAD = 2.0
 # ...and may raise the limit of stillness this many times.
 _NOISIEST = 3.0
 _LONGEST_GLIDE_S = 0.25
+# A tilt error of 1° feigns this much acceleration, and no slide is pushed for less time.
+_PUSH_M_S2 = 0.17
+_PUSH_S = 0.2
+# A slide gathers speed this long before its push shows, and coasts for twice as long.
+_COAST_S = 0.35
+# A slide brakes again, which a push feigned by tilt never does.
+_STOPPED_SHARE = 0.5
 
 _STEADY_GYR_RAD_S = 0.03
 _STEADY_ACC_M_S2 = 0.3
@@ -43,7 +50,7 @@ def shank_axis(acc: Floats, gyr: Floats, rate_hz: float) -> Floats:
 
 
 def leg_unrest(acc: Floats, gyr: Floats, lever_m: Floats, rate_hz: float, limb: Limb) -> Floats:
-    """Of the pivot. Needs no attitude: a leg cannot move without turning or shaking."""
+    """Of the pivot. Needs no attitude: a leg cannot step without turning or shaking."""
     if lever_m.any():
         swing = gyr @ np.cross(np.eye(3), lever_m)
         acc = acc - np.gradient(swing, 1 / rate_hz, axis=0) - np.cross(gyr, swing)
@@ -83,6 +90,19 @@ def without_glides(rests: Mask, rate_hz: float, limb: Limb) -> Mask:
         unsure = maximum_filter1d(restless, _samples(2 * limb.longest_move_s, rate_hz))
         rests = lasting | (rests & ~unsure)
     return rests
+
+
+def find_slides(earth_acc: Floats, rate_hz: float, limb: Limb) -> Mask:
+    """Smooth moves, as of a foot along the floor, inside a stretch too calm to hold a step."""
+    pushed = squares(_mean(earth_acc, _PUSH_S, rate_hz)) > _PUSH_M_S2**2
+    pushed = runs_over(pushed, _PUSH_S * rate_hz)
+    slides = np.zeros(len(pushed), bool)
+    for first, stop in spans_of(maximum_filter1d(pushed, _samples(2 * _COAST_S, rate_hz))):
+        # At either end, the push belongs to the step beyond.
+        if first > 0 and stop < len(pushed) and stop - first < limb.longest_move_s * rate_hz:
+            speed = np.sqrt(squares(np.cumsum(earth_acc[first:stop], axis=0)))
+            slides[first:stop] = speed[-1] < _STOPPED_SHARE * speed.max()
+    return slides
 
 
 def resting_gyr(acc: Floats, gyr: Floats, rate_hz: float) -> Floats | None:

@@ -1,6 +1,6 @@
 """A limb's velocity over one unbroken stretch, with the drift taken out at its rests."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from famcore.trajectory._limbs import Limb
 from famcore.trajectory._rests import (
     arm_unrest,
     find_rests,
+    find_slides,
     leg_unrest,
     resting_gyr,
     shank_axis,
@@ -38,6 +39,10 @@ _SUSPECT_SHARE_OF_PEAK = 0.88
 _RESTING_SLACK_M_S = 0.01
 # With no rest in reach, this keeps the tilt true and the velocity bounded, but loses steady travel.
 _LOOSE_SLACK_M_S = 5.0
+# Calmer than any swing, for longer than any stance.
+_CALM_RAD_S = 0.6
+_CALM_S = 1.5
+_UNTURNED = (1.0, 0.0, 0.0, 0.0)
 
 
 class Motion(NamedTuple):
@@ -67,19 +72,19 @@ def find_motion(samples: EvenSamples, limb: Limb) -> Motion:
         "lever_doubt_m": limb.lever_doubt_m,
         "patience_s": limb.patience_s,
     }
-    attitude = np.array([1.0, 0, 0, 0])
+    attitude = np.array(_UNTURNED)
     for first, stop in spans_of(runs_over(samples.present, 1)):
         signals = samples.acc[first:stop], gyr[first:stop]
         if limb.walks:
             unrest = leg_unrest(*signals, lever_m, rate_hz, limb)
+            rests = find_rests(unrest, rate_hz, limb)
+            for since, until in spans_of(runs_over(unrest < _CALM_RAD_S, _CALM_S * rate_hz)):
+                earth_acc = _earth_acc(*(each[since:until] for each in signals), settings)
+                rests[since:until] &= ~find_slides(earth_acc, rate_hz, limb)
         else:
-            loose = (
-                np.full(stop - first, core.LOOSE, np.uint8),
-                np.full(stop - first, _LOOSE_SLACK_M_S),
-            )
-            rough = core.smooth(*signals, *loose, attitude.copy(), settings)
-            unrest = arm_unrest(np.gradient(rough, 1 / rate_hz, axis=0), signals[1], rate_hz, limb)
-        slack_m_s = _anchor(anchors[first:stop], unrest, rate_hz, limb)
+            unrest = arm_unrest(_earth_acc(*signals, settings), signals[1], rate_hz, limb)
+            rests = without_glides(find_rests(unrest, rate_hz, limb), rate_hz, limb)
+        slack_m_s = _anchor(anchors[first:stop], rests, unrest, rate_hz, limb)
         velocity[first:stop] = core.smooth(
             *signals, anchors[first:stop], slack_m_s, attitude, settings
         )
@@ -88,11 +93,18 @@ def find_motion(samples: EvenSamples, limb: Limb) -> Motion:
     )
 
 
-def _anchor(anchors: NDArray[np.uint8], unrest: Floats, rate_hz: float, limb: Limb) -> Floats:
+def _earth_acc(acc: Floats, gyr: Floats, settings: dict[str, Any]) -> Floats:
+    """Less gravity, and roughly: from a pass that knows of no rest."""
+    loose = np.full(len(acc), core.LOOSE, np.uint8), np.full(len(acc), _LOOSE_SLACK_M_S)
+    velocity = core.smooth(acc, gyr, *loose, np.array(_UNTURNED), settings)
+    earth_acc: Floats = np.gradient(velocity, 1 / settings["rate_hz"], axis=0)
+    return earth_acc
+
+
+def _anchor(
+    anchors: NDArray[np.uint8], rests: Mask, unrest: Floats, rate_hz: float, limb: Limb
+) -> Floats:
     """Fills in the anchors, and returns the slack of each."""
-    rests = find_rests(unrest, rate_hz, limb)
-    if not limb.walks:
-        rests = without_glides(rests, rate_hz, limb)
     adrift = runs_over(~rests, limb.longest_move_s * rate_hz) | ~rests.any()
     anchors[rests] = core.BRIEF_REST
     anchors[runs_over(rests, limb.patience_s * rate_hz)] = core.LONG_REST
