@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from famcore._errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
 
 GRAVITY_M_S2 = 9.80665
 MAX_ACC_M_S2 = 10_000.0

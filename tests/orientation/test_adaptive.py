@@ -147,6 +147,17 @@ def test_warns_of_acceleration_in_g(run):
         run(acc / 9.81, gyr)
 
 
+@pytest.mark.parametrize(
+    "time",
+    [np.arange(300) // 100, np.arange(300) / 100 + np.tile([0, 0.008, -0.008, 0], 75)],
+    ids=["whole seconds", "swapped"],
+)
+def test_estimate_turns_all_the_way_on_rough_stamps(time):
+    acc, gyr = np.tile([0, 0, 9.81], (300, 1)), np.tile([0, 0, 1], (300, 1))
+    w, _, _, z = estimate(Recording(100, acc, gyr, time=time))[-1]
+    assert 2 * np.arctan(z / w) == pytest.approx(2.99, abs=0.01)
+
+
 def test_estimate_warns_of_degrees_per_second():
     acc, gyr, _ = tumble(20).readings
     with pytest.warns(DataWarning, match="°/s"):
@@ -159,7 +170,9 @@ def test_estimate_warns_of_degrees_per_second():
         (np.ones((5, 3)), "takes a famcore.Recording"),
         (Recording(50, np.ones((5, 3))), "no gyroscope"),
         (Recording(50, *np.zeros((2, 5, 3))), "every sample is missing"),
-        (Recording(50, *np.ones((2, 3, 3)), time=[0, 2, 1]), "backward at sample 2"),
+        (Recording(50, *np.ones((2, 3, 3)), time=[0, 3, 0]), "goes back .* at sample 2"),
+        (Recording(50, *np.ones((2, 500, 3)), time=20 * np.arange(500)), "time's unit"),
+        (Recording(50, *np.ones((2, 500, 3)), time=np.zeros(500)), "time's unit"),
     ],
 )
 def test_estimate_names_what_is_wrong(recording, cause):

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import threading
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from famcore import InputError
+from famcore import DataWarning, InputError
 from famcore.orientation import Adaptive, Madgwick, Mahony
 from support.motions import errors_deg, sensed, still, tilt_errors_deg, tumble, tumbling
 
@@ -32,6 +33,20 @@ def test_starts_at_the_first_sample_and_stays(kind, angles):
 def test_follows_a_tumble(kind, rate):
     motion = tumble(10, rate, seed=rate, rest_s=1)
     assert errors_deg(kind(rate).update_many(*motion.readings), motion.truth).max() < 100 / rate + 2
+
+
+def test_warns_once_of_degrees_per_second_and_not_of_a_glitch(kind):
+    acc, gyr, _ = tumble(20).readings
+    live = kind(100)
+    with pytest.warns(DataWarning, match="°/s") as caught:
+        list(map(live.update, acc, np.degrees(gyr)))
+    assert len(caught) == 1
+    live.reset()
+    with pytest.warns(DataWarning, match="°/s"):
+        live.update_many(acc, np.degrees(gyr))
+    gyr[:20], gyr[500:1000] = 500, 5000
+    with warnings.catch_warnings(action="error"):
+        kind(100).update_many(acc, gyr)
 
 
 def test_follows_uneven_steps(kind):

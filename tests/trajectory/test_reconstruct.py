@@ -207,12 +207,13 @@ def test_a_result_can_be_pickled_and_the_recording_is_untouched():
         (WALK.recording, {"lever_m": 0.1}, "for an ankle or a knee"),
         (WALK.recording, {"site": "knee", "lever_m": 40}, "in metres"),
         ("walk.csv", {}, "famcore.read"),
-        (Recording(100, ACC), {}, "angular rate is missing"),
+        (Recording(100, ACC), {}, "no gyroscope"),
         (Recording(100, ACC / 9.81, GYR), {}, "m/s²"),
         (Recording(100, ACC, np.degrees(GYR)), {}, "not degrees"),
         (Recording(100, ACC[:0], GYR[:0]), {}, "at least two samples"),
         (Recording(100, ACC, GYR, time=TIME % 6), {}, "time goes back"),
         (Recording(100, ACC, GYR, time=1000 * TIME), {}, "time's unit"),
+        (Recording(100, ACC, GYR, time=TIME / 1000), {}, "time's unit"),
     ],
 )
 def test_bad_input_names_the_cause(recording, options, message):

@@ -7,6 +7,10 @@ from cpython.object cimport PyObject
 from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
 
 
+cdef inline double* doubles(cnp.ndarray array) noexcept:
+    return NULL if array is None else <double*>cnp.PyArray_DATA(array)
+
+
 cdef inline bint read_array(cnp.ndarray array, Py_ssize_t rows, double* out) noexcept:
     cdef int ndim = cnp.PyArray_NDIM(array)
     cdef cnp.npy_intp* shape = cnp.PyArray_DIMS(array)

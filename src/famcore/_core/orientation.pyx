@@ -5,20 +5,29 @@ import copyreg
 
 import numpy as np
 
-from famcore._checks import as_floats, as_number, as_vectors
+from famcore._checks import MAX_GYR_RAD_S, as_floats, as_number, as_vectors
 from famcore._core.state import seal, unseal
 from famcore._errors import InputError, warn
 
 cimport numpy as cnp
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from famcore._core.arrays cimport read_sample
+from famcore._core.arrays cimport doubles, read_sample
 from famcore._core.orientation_kernels cimport *
 
 cnp.import_array()
 
 RATES_HZ = (FAM_ORIENTATION_MIN_RATE_HZ, FAM_ORIENTATION_MAX_RATE_HZ)
+
+cdef enum:
+    FASTEST = 70  # rad/s, or 4,000°/s: the widest range of a body-worn gyroscope
+    # Looking at so few samples costs nothing, and so many too fast are no glitch.
+    REVIEW_EVERY = 16
+    ENOUGH_TOO_FAST = 4
+
+FASTEST_RAD_S = FASTEST
+cdef double MISSING_RAD_S = MAX_GYR_RAD_S
 
 
 cpdef inline bint is_gravity(double size_m_s2) noexcept:
@@ -33,8 +42,12 @@ def warn_of_gravity(size_m_s2):
     )
 
 
-cdef inline double* doubles(cnp.ndarray array) noexcept:
-    return NULL if array is None else <double*>cnp.PyArray_DATA(array)
+def warn_of_degrees():
+    warn("gyr is too large to be in rad/s; if it is in °/s, convert it with numpy.radians")
+
+
+cdef inline bint is_too_fast(const double* gyr) noexcept:
+    return FASTEST < max(fabs(gyr[0]), fabs(gyr[1]), fabs(gyr[2])) <= MISSING_RAD_S
 
 
 cdef object vectors(object values, str name, object count):
@@ -83,11 +96,13 @@ cdef class Filter:
     cdef char* memory
     cdef Py_ssize_t memory_bytes
     cdef bint busy
+    cdef Py_ssize_t until_review, too_fast
 
     def __init__(self, *settings):
         if self.busy:
             self.check_ready()
         self.start(settings)
+        self.until_review = self.too_fast = 0
         self.settings = settings
 
     cdef int start(self, tuple settings) except -1:
@@ -96,9 +111,20 @@ cdef class Filter:
     cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
         pass
 
-    cdef int review(self) except -1:
-        """Warns of doubtful input."""
+    cdef int review_acc(self) except -1:
+        """Only a filter that needs acceleration's unit warns of it."""
         return 0
+
+    cdef inline int review(self, const fam_readings* readings) except -1:
+        """Warns, once a stream, of input in the wrong unit."""
+        cdef Py_ssize_t row = self.until_review, count = readings.count, before = self.too_fast
+        while row < count:
+            self.too_fast += is_too_fast(readings.gyr + 3 * row)
+            row += REVIEW_EVERY
+        self.until_review = row - count
+        if before < ENOUGH_TOO_FAST <= self.too_fast:
+            warn_of_degrees()
+        return self.review_acc()
 
     cdef inline int check_ready(self) except -1:
         if self.busy:
@@ -110,7 +136,7 @@ cdef class Filter:
     def reset(self):
         """Start a new stream, and forget all that was learnt."""
         self.check_ready()
-        self.start(self.settings)
+        Filter.__init__(self, *self.settings)
 
     def update(self, acc, gyr, mag=None, *, dt=None):
         """Take one sample, and return the orientation as a new array of w, x, y, z.
@@ -134,7 +160,7 @@ cdef class Filter:
         quaternion = cnp.PyArray_SimpleNew(1, &size, cnp.NPY_DOUBLE)
         self.check_ready()  # last, as converting the input may let another thread in
         self.run(&readings, doubles(<cnp.ndarray>quaternion))
-        self.review()
+        self.review(&readings)
         return quaternion
 
     def update_many(self, acc, gyr, mag=None, *, dt=None):
@@ -149,7 +175,7 @@ cdef class Filter:
         with nogil:
             self.run(&batch.readings, quaternions)
         self.busy = False
-        self.review()
+        self.review(&batch.readings)
         return batch.quaternions
 
     cdef str kind(self, settings):
@@ -223,7 +249,7 @@ cdef class Adaptive(Filter):
     cdef void run(self, const fam_readings* readings, double* quaternions) noexcept nogil:
         fam_adaptive_update(&self.state, readings, quaternions)
 
-    cdef int review(self) except -1:
+    cdef int review_acc(self) except -1:
         cdef double gravity_m_s2 = fam_adaptive_gravity_m_s2(&self.state)
         if not (self.warned or is_gravity(gravity_m_s2)):
             self.warned = True

@@ -53,13 +53,17 @@ def figures_of(path: Trajectory) -> dict[str, str]:
         value = summary[f"median_{key}"]
         return "-" if value is None else f"{value:.2f} {unit}"
 
-    extent = "length_m" if noun == "stride" else "path_length_m"
+    # A gesture often ends where it began, so it is measured along its path.
+    if noun == "stride":
+        total, total_key, extent, extent_key = "Distance", "distance_m", "length", "length_m"
+    else:
+        total, total_key, extent, extent_key = "Path", "path_length_m", "path", "path_length_m"
     figures = {
         "Recorded": wording.duration(summary["duration_s"]),
         "Unreliable": f"{summary['unreliable_s']:,.1f} s",
         f"Reliable {noun}s": f"{summary['reliable_moves']:,} of {summary['moves']:,}",
-        "Distance": f"{summary['distance_m' if noun == 'stride' else extent]:,.2f} m",
-        "Usual length": usual(extent, "m"),
+        total: f"{summary[total_key]:,.2f} m",
+        f"Usual {extent}": usual(extent_key, "m"),
         "Usual duration": usual("duration_s", "s"),
         "Usual height": usual("height_m", "m"),
         "Usual peak speed": usual("peak_speed_m_s", "m/s"),

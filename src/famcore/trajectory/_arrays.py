@@ -5,9 +5,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from famcore._checks import Floats
+from famcore._checks import Floats, Mask
 
-Mask: TypeAlias = NDArray[np.bool_]
 Spans: TypeAlias = NDArray[np.intp]
 """(K, 2): the first index of each run, and the one after its last."""
 

@@ -1,12 +1,12 @@
 """What reconstruct returns."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from famcore._checks import Floats
-from famcore.trajectory._arrays import Mask
+from famcore._checks import Floats, Mask
 
 Point: TypeAlias = tuple[float, float, float]
 
@@ -61,20 +61,23 @@ class Trajectory:
     """The start and end of each unreliable stretch or gap."""
 
     def summary(self) -> dict[str, Any]:
-        """Counts and typical figures, ready for JSON. All but the counts cover reliable moves."""
+        """Counts and typical figures, ready for JSON. Totals and medians cover reliable moves."""
         moves = [move for move in self.moves if move.reliable]
 
         def median(values: list[float]) -> float | None:
             return round(float(np.median(values)), 3) if values else None
 
+        def total(values: list[float]) -> float:
+            return round(math.fsum(values), 3)
+
         return {
             "duration_s": round(float(np.ptp(self.time)), 3),
-            "unreliable_s": round(sum(end - start for start, end in self.unreliable), 3),
+            "unreliable_s": total([end - start for start, end in self.unreliable]),
             "moves": len(self.moves),
             "reliable_moves": len(moves),
             "turning_points": sum(len(move.turning_points) for move in moves),
-            "distance_m": round(sum(move.length_m for move in moves), 3),
-            "path_length_m": round(sum(move.path_length_m for move in moves), 3),
+            "distance_m": total([move.length_m for move in moves]),
+            "path_length_m": total([move.path_length_m for move in moves]),
             "median_duration_s": median([move.end - move.start for move in moves]),
             "median_length_m": median([move.length_m for move in moves]),
             "median_path_length_m": median([move.path_length_m for move in moves]),

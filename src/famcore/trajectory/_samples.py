@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from famcore._checks import GRAVITY_M_S2, MAX_ACC_M_S2, MAX_GYR_RAD_S, Floats, as_number
+from famcore._checks import GRAVITY_M_S2, Floats, Mask, as_number
 from famcore._clock import resample
 from famcore._errors import InputError, warn
+from famcore._inertial import inertial_channels, presence
 from famcore._recording import Recording
-from famcore.trajectory._arrays import Mask, mask_of, runs_over, squares
+from famcore.trajectory._arrays import mask_of, runs_over, squares
 
 # The narrowest ranges that sensors offer, 2 g and 250°/s, less a margin for calibration.
 _LEAST_ACC_RANGE_M_S2 = 18.0
@@ -21,7 +22,6 @@ _HARMLESS_HOLE_S = 0.06
 _BRIDGED_S = 0.25
 # Gaps are shortened to this, so that a long one costs no memory.
 _KEPT_GAP_S = 1.0
-_MOST_STEP_BACK_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -41,20 +41,10 @@ class EvenSamples:
 
 
 def even_samples(recording: Recording, site: str) -> EvenSamples:
-    if not isinstance(recording, Recording):
-        raise InputError(
-            f"reconstruct takes a Recording, not {type(recording).__name__}; "
-            "make one with famcore.read(file) or famcore.Recording(rate, acc, gyr)"
-        )
-    acc, gyr, time = recording.acc, recording.gyr, recording.time
-    if acc is None or gyr is None:
-        absent = "acceleration" if acc is None else "angular rate"
-        raise InputError(
-            f"{site}: a path needs an accelerometer and a gyroscope; {absent} is missing"
-        )
+    acc, gyr = inertial_channels(recording, f"the path of the {site}")
+    time = recording.time
     rate_hz = as_number(recording.rate, "rate", 8, 4000)
-    has_acc, has_gyr = _valid(acc, MAX_ACC_M_S2), _valid(gyr, MAX_GYR_RAD_S)
-    has_acc &= squares(acc) > 0
+    has_acc, has_gyr = presence(acc, gyr)
     _check_signals(acc, gyr, has_acc, has_gyr, site)
     if rate_hz < _COARSE_HZ:
         warn(f"{site}: {rate_hz:.3g} Hz is too slow to follow a limb; record at 50 Hz or more")
@@ -67,7 +57,6 @@ def even_samples(recording: Recording, site: str) -> EvenSamples:
     if has_acc.all() and has_gyr.all() and np.abs(lateness).max() < 0.01:
         return EvenSamples(rate_hz, acc, gyr, time, has_acc, clipped, None)
 
-    _check_times(time, rate_hz, site)
     steps_s = np.diff(np.maximum.accumulate(time), prepend=time[0])
     skipped_s = time[0] + np.cumsum(np.maximum(steps_s - _KEPT_GAP_S, 0))
     working_s = time - skipped_s
@@ -94,12 +83,6 @@ def _bridge(values: Floats, rate_hz: float) -> None:
         axis[rows] = np.interp(rows, known, axis[known])
 
 
-def _valid(values: Floats, limit: float) -> Mask:
-    x, y, z = (np.abs(values) <= limit).T
-    valid: Mask = x & y & z
-    return valid
-
-
 def _check_signals(acc: Floats, gyr: Floats, has_acc: Mask, has_gyr: Mask, site: str) -> None:
     if min(has_acc.sum(), has_gyr.sum()) < 2:
         raise InputError(f"{site}: a path needs at least two samples that are not missing")
@@ -117,19 +100,6 @@ def _check_signals(acc: Floats, gyr: Floats, has_acc: Mask, has_gyr: Mask, site:
         )
     if not spins.any():
         warn(f"{site}: the gyroscope reads zero throughout, so any turn is taken for travel")
-
-
-def _check_times(time: Floats, rate_hz: float, site: str) -> None:
-    latest = np.maximum.accumulate(time)
-    for index in np.flatnonzero(latest - time > _MOST_STEP_BACK_S)[:1]:
-        raise InputError(
-            f"{site}: time goes back from {latest[index]:.3f} to {time[index]:.3f} s at sample "
-            f"{index:,}; split the recording there"
-        )
-    if (step_s := np.median(np.diff(time))) > _BRIDGED_S:
-        raise InputError(
-            f"{site}: samples at {rate_hz:.4g} Hz are {step_s:.3g} s apart; check the time's unit"
-        )
 
 
 def _clipped(values: Floats, valid: Mask, least_range: float) -> Mask:

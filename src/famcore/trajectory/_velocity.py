@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from famcore._checks import Floats
+from famcore._checks import Floats, Mask
 from famcore._core import trajectory as core
-from famcore.trajectory._arrays import Mask, runs_over, spans_of
+from famcore.trajectory._arrays import runs_over, spans_of
 from famcore.trajectory._limbs import Limb
 from famcore.trajectory._rests import (
     arm_unrest,
@@ -74,19 +74,19 @@ def find_motion(samples: EvenSamples, limb: Limb) -> Motion:
     }
     attitude = np.array(_UNTURNED)
     for first, stop in spans_of(runs_over(samples.present, 1)):
-        signals = samples.acc[first:stop], gyr[first:stop]
+        acc, spin = samples.acc[first:stop], gyr[first:stop]
         if limb.walks:
-            unrest = leg_unrest(*signals, lever_m, rate_hz, limb)
+            unrest = leg_unrest(acc, spin, lever_m, rate_hz, limb)
             rests = find_rests(unrest, rate_hz, limb)
             for since, until in spans_of(runs_over(unrest < _CALM_RAD_S, _CALM_S * rate_hz)):
-                earth_acc = _earth_acc(*(each[since:until] for each in signals), settings)
+                earth_acc = _earth_acc(acc[since:until], spin[since:until], settings)
                 rests[since:until] &= ~find_slides(earth_acc, rate_hz, limb)
         else:
-            unrest = arm_unrest(_earth_acc(*signals, settings), signals[1], rate_hz, limb)
+            unrest = arm_unrest(_earth_acc(acc, spin, settings), spin, rate_hz, limb)
             rests = without_glides(find_rests(unrest, rate_hz, limb), rate_hz, limb)
         slack_m_s = _anchor(anchors[first:stop], rests, unrest, rate_hz, limb)
         velocity[first:stop] = core.smooth(
-            *signals, anchors[first:stop], slack_m_s, attitude, settings
+            acc, spin, anchors[first:stop], slack_m_s, attitude, settings
         )
     return Motion(
         velocity, anchors >= core.BRIEF_REST, anchors == core.FORCED_REST, bias is not None
