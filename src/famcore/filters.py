@@ -25,6 +25,7 @@ __all__ = [
 ]
 
 _MAX_WINDOW = 10_000_000
+_MAX_VALUE = 1e100
 
 
 def _as_whole(value: Any, name: str, high: int) -> int:
@@ -80,7 +81,7 @@ class Butterworth(_core.Butterworth):
         padded = np.concatenate([head, values, tail])
         for _ in ("forward", "backward"):
             padded = _core.Butterworth(*self._design, 0).update_many(padded)[::-1]
-        return padded[pad : pad + len(values)]
+        return np.ascontiguousarray(padded[pad : pad + len(values)])
 
 
 class MedianMean(_core.MedianMean):
@@ -162,7 +163,7 @@ def dominant_frequency(
 
 
 def fit_complementary(
-    angle_deg: ArrayLike, gyr: ArrayLike, reference_deg: ArrayLike, rate: float, *, seed: int = 0
+    angle_deg: ArrayLike, gyr: ArrayLike, reference_deg: ArrayLike, rate: float
 ) -> float:
     """The `gyr_weight` with which Complementary follows `reference_deg` most closely.
 
@@ -175,7 +176,7 @@ def fit_complementary(
     unfused = Complementary(rate, 0).update_many(angles, rates)
     if reference.shape != unfused.shape:
         raise InputError(f"reference_deg must have shape {unfused.shape}, not {reference.shape}")
-    known = np.isfinite(unfused) & np.isfinite(reference)
+    known = np.isfinite(unfused) & (np.abs(reference) <= _MAX_VALUE)
     if known.sum() < 2:
         raise InputError("fitting needs at least two samples with an angle, a rate and a reference")
 
@@ -184,5 +185,5 @@ def fit_complementary(
         fused = Complementary(rate, 1 - 10 ** decades[0]).update_many(angles, rates)
         return float(np.mean(((fused[known] - reference[known] + 180) % 360 - 180) ** 2))
 
-    best = differential_evolution(mean_square, [(-6, 0)], seed=seed, tol=1e-4)
+    best = differential_evolution(mean_square, [(-6, 0)], seed=0, tol=1e-4)
     return float(1 - 10 ** best.x[0])

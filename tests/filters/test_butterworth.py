@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -71,10 +70,8 @@ def test_missing_samples_flush_the_lookahead():
 
 @given(signals(), designs, st.sampled_from([0, 0.2]))
 def test_the_portable_path_gives_the_same_bits(x, design, lookahead_s):
-    vector = Butterworth(**design, lookahead_s=lookahead_s)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FAMCORE_PORTABLE", "1")
-        portable = Butterworth(**design, lookahead_s=lookahead_s)
+    vector, portable = (Butterworth(**design, lookahead_s=lookahead_s) for _ in range(2))
+    portable._use_portable_code()
     assert_array_equal(vector.update_many(x), portable.update_many(x))
 
 

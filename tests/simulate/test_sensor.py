@@ -39,7 +39,7 @@ def test_compose_agrees_with_scipy():
     ("call", "cause"),
     [
         (lambda: simulate.sensor(50, STILL[:, :3]), r"shape \(N, 4\)"),
-        (lambda: simulate.sensor(50, STILL * 0), "not all zero"),
+        (lambda: simulate.sensor(50, STILL * 0), "is all zero"),
         (lambda: simulate.sensor(50, STILL, np.zeros((5, 3))), "5 samples"),
         (lambda: simulate.sensor(50, STILL, seed=-1), "seed"),
         (lambda: simulate.sensor(50, STILL, errors=0.1), "SensorErrors"),

@@ -4,10 +4,6 @@ cdef enum:
     MAX_OUTPUTS = 4
 
 
-cdef inline double* doubles(cnp.ndarray array) noexcept:
-    return <double*>cnp.PyArray_DATA(array)
-
-
 cdef inline cnp.ndarray to_array(object values, str name):
     if type(values) is cnp.ndarray and cnp.PyArray_TYPE(<cnp.ndarray>values) == cnp.NPY_DOUBLE:
         if cnp.PyArray_ISCARRAY_RO(<cnp.ndarray>values):
@@ -28,7 +24,7 @@ cdef class Filter:
 
     def __cinit__(self):
         self.outputs = 1
-        self.avx2 = fam_cpu_has_avx2() and vectors_allowed()
+        self.avx2 = fam_cpu_has_avx2()
 
     def __init__(self, *settings):
         self.reset()
@@ -46,6 +42,9 @@ cdef class Filter:
 
     cdef object package(self, list results):
         return results[0]
+
+    def _use_portable_code(self):
+        self.avx2 = False
 
     def reset(self):
         """Start a new stream, which may have another shape."""
@@ -96,7 +95,7 @@ cdef class Filter:
                 x, y, out[0] = first, second, &value
                 self.run(&x, &y, out, 1)
                 return value
-        cdef cnp.ndarray xs = to_array(first, "samples")
+        cdef cnp.ndarray xs = to_array(first, "samples" if second is first else "angle_deg")
         cdef cnp.ndarray ys = xs if second is first else to_array(second, "gyr")
         if not cnp.PyArray_SAMESHAPE(xs, ys):
             raise InputError(

@@ -8,7 +8,6 @@ from collections import namedtuple
 import numpy as np
 
 from famcore._checks import as_floats
-from famcore._core.cpu import vectors_allowed
 from famcore._core.state import seal, unseal
 from famcore._errors import InputError
 
@@ -16,6 +15,7 @@ cimport numpy as cnp
 from libc.math cimport NAN
 from libc.string cimport memcpy
 
+from famcore._core.arrays cimport doubles
 from famcore._core.filter_kernels cimport *
 
 cnp.import_array()

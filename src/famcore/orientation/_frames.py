@@ -18,12 +18,13 @@ def as_rotation(quaternions: ArrayLike, *, frame: Literal["enu", "ned"] = "enu")
     """A SciPy Rotation that turns sensor vectors into east-north-up or north-east-down."""
     from scipy.spatial.transform import Rotation
 
-    if frame not in ("enu", "ned"):
+    if not isinstance(frame, str) or frame not in ("enu", "ned"):
         raise InputError(f"frame must be 'enu' or 'ned', not {frame!r}")
     array = as_floats(quaternions, "quaternions")
     if array.ndim not in (1, 2) or array.shape[-1] != 4:
         raise InputError(f"quaternions must have shape (4,) or (N, 4), not {array.shape}")
-    if not (np.isfinite(array).all() and array.any(axis=-1).all()):
+    largest = np.abs(array).max(axis=-1, keepdims=True)
+    if not (np.isfinite(largest).all() and largest.all()):
         raise InputError("a quaternion is all zero, NaN or infinite; leave those rows out")
-    rotation = Rotation.from_quat(array.copy(), scalar_first=True)  # SciPy needs it writable
+    rotation = Rotation.from_quat(array / largest, scalar_first=True)
     return Rotation.from_matrix(_ENU_TO_NED) * rotation if frame == "ned" else rotation

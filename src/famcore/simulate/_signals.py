@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from famcore._checks import GRAVITY_M_S2, Floats, as_floats, as_number, as_positive, as_vectors
 from famcore._errors import InputError
 from famcore._recording import Recording
+from famcore.orientation import as_rotation
 
 _EARTH_FIELD_UT = np.array([0.0, 20.0, -44.0])  # east, north, up, at middle northern latitudes
 
@@ -57,15 +58,13 @@ def sensor(
     turns = as_floats(quaternions, "quaternions")
     if turns.ndim != 2 or turns.shape[1] != 4 or len(turns) < 3:
         raise InputError(f"quaternions must have shape (N, 4) with N >= 3, not {turns.shape}")
-    if not (np.isfinite(turns).all() and turns.any(axis=1).all()):
-        raise InputError("quaternions must be finite and not all zero")
+    orientation = as_rotation(turns)
     path = np.zeros((len(turns), 3)) if position is None else position
     path = as_vectors(path, "position", len(turns))
     if not np.isfinite(path).all():
         raise InputError("position must be finite")
 
     random = generator(seed)
-    orientation = Rotation.from_quat(turns, scalar_first=True)
     acc, gyr = inertial_signals(rate, orientation, path, errors, random)
     mag = orientation.apply(_EARTH_FIELD_UT, inverse=True)
     if errors:

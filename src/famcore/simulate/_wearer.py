@@ -77,8 +77,11 @@ def wearer(
     """
     rate = as_number(rate, "rate", 8, 4000)
     askew_rad = np.radians(as_number(mounting_error_deg, "mounting_error_deg", 0, 180))
+    if isinstance(script, str) or not isinstance(script, Iterable):
+        raise InputError(f"script must be a list of (action, seconds), not {script!r}")
     lines = [_parse(line) for line in script]
-    sensors = tuple(map(_mounted, [sites] if isinstance(sites, str | Sensor) else sites))
+    listed = sites if isinstance(sites, Iterable) and not isinstance(sites, str) else [sites]
+    sensors = tuple(map(_mounted, listed))
     if not sensors or len({sensor.site for sensor in sensors}) < len(sensors):
         raise InputError("sites must name at least one site, and each only once")
     ends = np.cumsum([seconds for _, seconds, _ in lines]).tolist()
