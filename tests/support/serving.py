@@ -66,10 +66,10 @@ def wait_until(condition, timeout_s=60):
 
 
 class Webhook:
-    """Takes alerts on loopback. While `down`, it answers 503."""
+    """Takes alerts on loopback. While `down`, it answers with `refusal`; any GET succeeds."""
 
     def __init__(self):
-        self.alerts, self.refusals, self.down = [], 0, False
+        self.alerts, self.refusals, self.down, self.refusal = [], 0, False, 503
         hook = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -79,7 +79,14 @@ class Webhook:
                     hook.refusals += 1
                 else:
                     hook.alerts.append({**alert, "path": self.path, "at": time.monotonic()})
-                self.send_response(503 if down else 200)
+                self.answer(hook.refusal if down else 200)
+
+            def do_GET(self):
+                self.answer(200)
+
+            def answer(self, status):
+                self.send_response(status)
+                self.send_header("Location", "/elsewhere")
                 self.send_header("Content-Length", "0")
                 self.end_headers()
 

@@ -116,7 +116,7 @@ def test_a_newer_backlog_is_left_alone(send, tmp_path):
     [
         ("127.0.0.1:1", "ann", "t", "address alone"),
         ("http://me:pw@127.0.0.1:1", "ann", "t", "address alone"),
-        ("http://127.0.0.1:1", "../admin", "t", "--subject takes"),
+        ("http://127.0.0.1:1", "../admin", "t", "a subject's id"),
         ("http://127.0.0.1:1", "ann", "", "FAMCORE_TOKEN"),
         ("http://127.0.0.1:1", "ann", "a\r\nX: y", "FAMCORE_TOKEN"),
     ],

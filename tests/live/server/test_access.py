@@ -84,6 +84,12 @@ def test_guessing_is_locked_out_but_sensors_are_not(server):
     assert server.http.get("/api/v1/subjects").status_code == 200
 
 
+def test_a_sensor_that_repeats_a_revoked_token_does_not_lock_the_administrator_out(server):
+    retries = [server.http.get("/api/v1/subjects", headers=bearer("revoked")) for _ in range(21)]
+    assert retries[-1].status_code == 429
+    assert server.http.get("/api/v1/subjects").status_code == 200
+
+
 def test_only_a_devices_token_works_in_a_url_and_only_for_sensor_logger(server):
     device = server.token("device", "anna")["token"]
     del server.http.headers["Authorization"]

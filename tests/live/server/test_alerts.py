@@ -1,8 +1,10 @@
+import sqlite3
 import threading
 
 import pytest
 
 from famcore import InputError
+from famcore._live.server import history
 from support.serving import FALL, START, Webhook, batches, wait_until, wearer
 
 GETS_UP = (("standing", 3), ("walking", 10), ("fall", 9), ("standing", 30))
@@ -56,6 +58,15 @@ def test_a_suspected_fall_alerts_when_only_the_trunk_sensor_stops(server, webhoo
     assert server.status()["fall_detection"] == "absent"
 
 
+@pytest.mark.parametrize("change", ["mounting", "site"])
+def test_a_suspected_fall_alerts_when_the_sensor_changes_just_after_it(server, webhook, change):
+    other = wearer(FALL, ("chest",)) if change == "site" else wearer(FALL)
+    server.send_live(batches(wearer(FALL), seconds=4)[:4])
+    server.send_live(batches(other, seconds=4, stated=change == "site")[4:])
+    server.wait(61)
+    assert server.alerts(webhook) == ["Possible fall: anna"]
+
+
 def test_a_late_backlog_alerts_but_does_not_pass_for_the_present(server, webhook):
     server.send_live(batches(wearer((("walking", 10),))))
     server.send(reversed(batches(wearer(FALL), START - 7200, seconds=10)))
@@ -100,6 +111,29 @@ def test_a_failing_channel_shows_holds_up_no_other_and_delivers_after_a_restart(
     server.start(notify=urls)
     assert server.alerts(failing) == webhook.titles == ["Fall confirmed: anna"]
     failing.close()
+
+
+def test_a_redirect_is_not_a_delivery(server, webhook):
+    webhook.down, webhook.refusal = True, 302
+    server.http.post("/api/v1/alerts/test")
+    wait_until(lambda: webhook.refusals > 1)
+    assert server.overview()["channels"][0]["failing_since"]
+    webhook.down = False
+    assert server.alerts(webhook) == ["Test alert"]
+
+
+def test_a_database_that_stays_unwritable_alerts_once(server, webhook, monkeypatch):
+    def disk_is_full(*_):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    monkeypatch.setattr(history, "rewrite", disk_is_full)
+    assert server.post(batches(wearer(FALL))[0]).status_code == 503
+    assert server.http.head("/health").status_code == 503
+    server.wait(16)
+    wait_until(lambda: webhook.alerts)
+    server.wait(16)
+    server.http.post("/api/v1/alerts/test")
+    assert server.alerts(webhook) == ["Monitor failing", "Test alert"]
 
 
 def test_a_waiting_alert_goes_to_a_corrected_url(server, webhook):

@@ -131,6 +131,14 @@ def test_a_phone_on_the_belt_is_a_sensor(server, platform, query, period_s):
     assert phone["seconds"] == pytest.approx(direct["seconds"], abs=1)
 
 
+def test_a_slow_phone_shows_as_reduced_however_short_its_pushes(server):
+    for step in range(0, 20, 2):
+        reading = {"name": "totalacceleration", "values": {"x": 0, "y": 9.8, "z": 0}}
+        payload = [{**reading, "time": START * 10**9 + n * 10**8} for n in (step, step + 1)]
+        server.http.post("/api/v1/subjects/anna/sensor-logger", json={"payload": payload})
+    assert server.status()["fall_detection"] == "reduced"
+
+
 def test_ios_signs_reverse_the_acceleration_and_nothing_else():
     message = json.dumps(next(pushes(wearer(FALL), "ios"))).encode()
     (block,) = parse_push(message, START, "waist", None, None, "ios")

@@ -120,7 +120,7 @@ def test_a_release_that_places_a_fall_differently_does_not_double_it(server, web
     assert server.alerts(webhook) == ["Fall confirmed: anna"]
 
 
-def test_events_and_the_learnt_mounting_outlive_the_samples(server, webhook):
+def test_events_outlive_the_samples(server, webhook):
     server.start(notify=[webhook.url], silence_s=1e9)
     bodies = batches(wearer(), seconds=10, stated=False)
     server.send_live(bodies)
@@ -134,8 +134,32 @@ def test_events_and_the_learnt_mounting_outlive_the_samples(server, webhook):
     assert server.get("summary") == before
     assert server.alerts(webhook) == ["Fall confirmed: anna"]
 
-    server.send_live(batches(wearer((("lying", 10),)), server.now, 10, stated=False))
+
+def test_a_learnt_mounting_outlasts_a_restart_and_a_short_break(server):
+    server.send_live(batches(wearer((("walking", 20),)), seconds=10, stated=False))
+    server.start().send_live(batches(wearer((("lying", 10),)), START + 1800, 10, stated=False))
     assert server.status()["activity"] == "lying"
+
+
+def test_a_sensor_may_be_put_back_upside_down_after_a_night(server):
+    server.send_live(batches(wearer((("walking", 20),)), seconds=10, stated=False))
+    worn = wearer((("standing", 150), ("fall", 30)))
+    bodies = batches(worn, START + 8 * 3600, 30, stated=False)
+    for signals in (body["sensors"]["waist"] for body in bodies):
+        signals |= {name: np.multiply(rows, [-1, -1, 1]).tolist() for name, rows in signals.items()}
+    server.send_live(bodies[:-1])
+    assert server.status()["activity"] == "unknown_posture"
+    server.start().send_live(bodies[-1:])
+    assert server.get("summary")["falls"] == 1
+
+
+def test_a_gyroscope_that_fails_does_not_hide_a_fall(server):
+    bodies = batches(wearer(FALL), seconds=10)
+    for signals in (body["sensors"]["waist"] for body in bodies[1:]):
+        signals["gyr"] = [[None] * 3] * len(signals["acc"])
+    server.send(bodies)
+    summary = server.get("summary")
+    assert (summary["duration_s"], summary["falls"]) == (43, 1)
 
 
 def test_a_long_gap_counts_as_no_data_and_takes_no_room(server):
@@ -165,8 +189,9 @@ def test_a_fall_is_followed_when_a_sensor_vanishes_or_joins(server):
 def test_the_rate_and_the_trunk_site_may_change(server):
     server.send(batches(wearer(FALL), seconds=5))
     server.send(batches(wearer(FALL, ("chest",), 100), START + 43, seconds=5))
+    server.send(batches(wearer(FALL), START + 86, seconds=43))
     summary = server.get("summary")
-    assert (summary["duration_s"], summary["falls"]) == (86, 2)
+    assert (summary["duration_s"], summary["falls"]) == (129, 3)
     assert summary["seconds"]["no_data"] == 0
 
 

@@ -13,6 +13,7 @@ import httpx
 from famcore._errors import InputError, warn
 from famcore._live.devices.device import printable
 from famcore._live.recorder.backlog import Backlog, Batch, Request
+from famcore._live.server.limits import check_subject_id
 
 RETRY_S = 1.0
 PARTING_S = 10.0
@@ -54,11 +55,8 @@ def _read_token() -> str:
 
 class Sender:
     def __init__(self, folder: Path, url: str, subject: str | None) -> None:
-        if subject is not None and not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}", subject):
-            raise InputError(
-                "--subject takes up to 64 letters, digits and _ . - and starts with a letter or "
-                f"digit, not {subject!r}"
-            )
+        if subject is not None:
+            check_subject_id(subject)
         self.url, self._token = _check_url(url), _read_token()
         self.status = "connecting"
         self.backlog = Backlog(folder, self.url, subject)

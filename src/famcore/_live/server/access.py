@@ -4,6 +4,7 @@ import hmac
 import math
 from collections import OrderedDict
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from fastapi import Depends, HTTPException, Request
@@ -16,6 +17,15 @@ from famcore._live.server.tokens import Holder, Role
 _ADDRESSES_REMEMBERED = 10_000
 
 
+@dataclass
+class _Failures:
+    """The wrong tokens from one address, in one window of time."""
+
+    until: float
+    count: int = 0
+    guesses: set[bytes] = field(default_factory=set)
+
+
 class Gate:
     """Checks tokens, and limits how fast one address can guess."""
 
@@ -25,7 +35,7 @@ class Gate:
         self._database, self._clock = database, clock
         self._admin_digest = tokens.digest(admin_token) if admin_token else b""
         self._admin_addresses: set[str] = set()
-        self._failures: OrderedDict[str, tuple[float, int]] = OrderedDict()
+        self._failures: OrderedDict[str, _Failures] = OrderedDict()
 
     def identify(self, token: str, address: str) -> Holder:
         if not token:
@@ -35,23 +45,27 @@ class Gate:
         with self._database.read() as db:
             if holder := tokens.holder(db, token):
                 return holder
-        now = self._clock()
-        until, count = self._failures.get(address, (0.0, 0))
-        if now >= until:
-            until, count = now + WRONG_TOKEN_WINDOW_S, 0
-        locked = count >= MAX_WRONG_TOKENS
-        is_admin = hmac.compare_digest(tokens.digest(token), self._admin_digest)
-        if is_admin and (not locked or address in self._admin_addresses):
+        now, digest = self._clock(), tokens.digest(token)
+        failures = self._failures.get(address)
+        if failures is None or now >= failures.until:
+            failures = _Failures(now + WRONG_TOKEN_WINDOW_S)
+        # A sensor that keeps sending one revoked token is not guessing the administrator's.
+        guessing = len(failures.guesses) >= MAX_WRONG_TOKENS
+        is_admin = hmac.compare_digest(digest, self._admin_digest)
+        if is_admin and (not guessing or address in self._admin_addresses):
             self._admin_addresses.add(address)
             return Holder("admin", "administrator", None)
-        if locked:
-            wait_s = math.ceil(until - now)
-            message = f"too many wrong tokens; try again in {wait_s} s"
-            raise HTTPException(429, message, {"Retry-After": str(wait_s)})
-        self._failures[address] = until, count + 1
+        failures.count += 1
+        if not guessing:
+            failures.guesses.add(digest)
+        self._failures[address] = failures
         self._failures.move_to_end(address)
         if len(self._failures) > _ADDRESSES_REMEMBERED:
             self._failures.popitem(last=False)
+        if failures.count > MAX_WRONG_TOKENS:
+            wait_s = math.ceil(failures.until - now)
+            message = f"too many wrong tokens; try again in {wait_s} s"
+            raise HTTPException(429, message, {"Retry-After": str(wait_s)})
         raise _unauthorised("the token is wrong, or has been revoked")
 
 

@@ -20,7 +20,7 @@ _STATUSES = {
     RequestValidationError: 422,
     UnknownSubjectError: 404,
     ClashError: 409,
-    sqlite3.OperationalError: 503,
+    sqlite3.DatabaseError: 503,
 }
 _PRIVATE_HEADERS = [
     (b"cache-control", b"no-store"),

@@ -20,6 +20,7 @@ _CHECKPOINTS = 16
 _PASS_S = 60
 _REPLAY_S = 120  # settles every filter, and takes in any fall that is in progress
 _LEARNING_S = 10
+_OFF_S = 3600  # a sensor that was away this long, as on a charger, may be put back any way up
 _STEADY_S = 8  # longer than a transition
 _LONGEST_REVISION_S = 3600  # bounds the work that one late batch can cause
 
@@ -78,7 +79,7 @@ class Classifier:
         events = stream.as_if_ended() if ended else stream.events
         written = events if ended else events[events["time"] < until]
         changed = history.rewrite(db, self._subject, written, stream.provenance)
-        watch.review(db, events, since, end if ended else until)
+        watch.review(db, events, layout, since, end if ended else until)
         return stream, following, changed or until < start
 
     def _rewind(self, db: Db, layout: Layout, start: float, end: float) -> Stream:
@@ -109,4 +110,9 @@ class Classifier:
             if len(set(codes[middle - _STEADY_S : middle + _STEADY_S])) == 1:
                 start, posture = epochs["time"][middle], ACTIVITIES[codes[middle]]
                 break
-        return Stream(layout, start, mountings.load(db, self._subject, layout.sensors), posture)
+        unmoved = tuple(
+            sensor
+            for sensor in layout.sensors
+            if sensor.up or samples.exist(db, self._subject, sensor.site, start - _OFF_S, start)
+        )
+        return Stream(layout, start, mountings.load(db, self._subject, unmoved), posture)

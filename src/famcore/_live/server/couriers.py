@@ -3,7 +3,6 @@
 import hashlib
 import logging
 import re
-import sqlite3
 import threading
 import time
 from collections.abc import Sequence
@@ -12,11 +11,12 @@ from typing import Any
 
 from famcore._errors import InputError
 from famcore._live.server.database import Database
-from famcore._live.server.outbox import Outbox
+from famcore._live.server.outbox import Alert, Outbox
 
 _log = logging.getLogger("famcore.serve")
 _FIRST_RETRY_S = 0.5
 _LONGEST_RETRY_S = 30.0
+_URGENCY = {"fall": "failure", "storage": "failure", "silence": "warning", "test": "info"}
 
 
 class Channel:
@@ -36,11 +36,12 @@ class Channel:
                 "https://HOST/PATH, mailtos://USER:PASSWORD@HOST or ntfys://TOPIC"
             )
         service = str(self._apprise[0].service_name)
+        if service == "JSON":  # a redirect turns the POST into a GET, which succeeds with no alert
+            self._apprise[0].redirects = False
         self.name = f"{'Webhook' if service == 'JSON' else service} (channel {number})"
 
-    def send(self, alert: sqlite3.Row) -> bool:
-        urgency = {"fall": "failure", "silence": "warning"}.get(alert["kind"], "info")
-        return bool(self._apprise.notify(alert["body"], alert["title"], urgency, "text"))
+    def send(self, alert: Alert) -> bool:
+        return bool(self._apprise.notify(alert.body, alert.title, _URGENCY[alert.kind], "text"))
 
 
 def _as_webhook(url: str) -> str:
@@ -59,6 +60,7 @@ class Courier:
         self._failing_since: float | None = None
         self._sent: set[int] = set()
         """Delivered, but not yet marked on disk. Waiting for a busy writer would delay the next."""
+        self._unstored: Alert | None = None
         self._woken = threading.Event()
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name=channel.name, daemon=True)
@@ -69,6 +71,11 @@ class Courier:
 
     def wake(self) -> None:
         self._woken.set()
+
+    def carry(self, alert: Alert) -> None:
+        """Deliver an alert that the outbox cannot hold, because the database is failing."""
+        self._unstored = alert
+        self.wake()
 
     def stop(self) -> None:
         self._stopping = True
@@ -95,22 +102,23 @@ class Courier:
     def _deliver_all(self) -> bool:
         """Try every waiting alert once, so that one that is refused does not block the others."""
         tried: set[int] = set()
-        all_delivered = True
+        if self._unstored and self._channel.send(self._unstored):
+            self._unstored = None
+        all_delivered = self._unstored is None
         while not self._stopping:
             with self._database.read() as db:
                 waiting = self._outbox.waiting(db, self._channel.digest)
-            self._sent &= {alert["id"] for alert in waiting}
+            self._sent &= waiting.keys()
             tried |= self._sent
-            alert = next((alert for alert in waiting if alert["id"] not in tried), None)
-            if alert is None:
+            number = next((number for number in waiting if number not in tried), None)
+            if number is None:
                 break
-            tried.add(alert["id"])
-            if self._channel.send(alert):
-                mark = partial(
-                    self._outbox.mark_delivered, alert=alert["id"], channel=self._channel.digest
+            tried.add(number)
+            if self._channel.send(waiting[number]):
+                self._sent.add(number)
+                self._database.submit(
+                    partial(self._outbox.mark_delivered, alert=number, channel=self._channel.digest)
                 )
-                self._sent.add(alert["id"])
-                self._database.submit(mark)
             else:
                 all_delivered = False
                 self._note_failure()

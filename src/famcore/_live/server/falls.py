@@ -6,6 +6,7 @@ from typing import Any
 from famcore._events import FallStage
 from famcore._live.server.database import Db
 from famcore._live.server.outbox import Outbox
+from famcore._live.server.stream import Layout, find_layout
 from famcore._records import STAGES, EventType, Records
 
 _SAME_FALL_S = 3.0  # a replay, or another release, may place the impact a little differently
@@ -21,7 +22,7 @@ class Watch:
     now: float
     outbox: Outbox
 
-    def review(self, db: Db, events: Records, start: float, end: float) -> None:
+    def review(self, db: Db, events: Records, layout: Layout, start: float, end: float) -> None:
         """`events` hold the latest word on every fall with its impact in [start, end)."""
         reported = events.compress(events["type"] == EventType.FALL.value)
         stages = dict(zip(reported["time"].tolist(), reported["code"].tolist(), strict=True))
@@ -32,12 +33,18 @@ class Watch:
         ]
         # A suspicion that rested on incomplete samples is withdrawn, unless someone has been told.
         doubted = db.execute(
-            "SELECT id FROM falls WHERE subject = ? AND time >= ? AND time < ?"
+            "SELECT id, time FROM falls WHERE subject = ? AND time >= ? AND time < ?"
             " AND alerted_at IS NULL AND acknowledged_at IS NULL",
             (self.subject, max(start, self.new_samples_start - _SUSPICION_S), end),
         )
-        for fall in {row["id"] for row in doubted} - set(found):
-            db.execute("DELETE FROM falls WHERE id = ?", (fall,))
+        for fall, time in doubted.fetchall():
+            if fall not in found and self._has_seen(db, layout, time):
+                db.execute("DELETE FROM falls WHERE id = ?", (fall,))
+
+    def _has_seen(self, db: Db, layout: Layout, time: float) -> bool:
+        """A stream for another trunk sensor, mounting or rate is no judge of that moment."""
+        then = find_layout(db, self.subject, time, time)
+        return then is not None and layout.leads_like(then)
 
     def _record(self, db: Db, time: float, stage: FallStage) -> int:
         fall = db.execute(

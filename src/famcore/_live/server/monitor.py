@@ -46,7 +46,8 @@ class Monitor:
         self.couriers = [Courier(channel, self.database, self.outbox) for channel in channels]
         self._classifiers: dict[int, Classifier] = {}
         self._rollbacks = 0
-        self._started_at = clock()
+        self._started_at = self._stored_at = clock()
+        self._storage_alerted = False
         self._stopping = threading.Event()
         self._rounds = threading.Thread(target=self._do_rounds, name="rounds", daemon=True)
         self._rounds.start()
@@ -63,7 +64,9 @@ class Monitor:
         return self._submit(lambda db: self.outbox.test(db, self.clock()))
 
     def do_round(self) -> Future[None]:
-        return self._submit(self._do_round)
+        future = self._submit(self._do_round)
+        future.add_done_callback(self._watch_storage)
+        return future
 
     def erase(self, name: str) -> None:
         with self.database.read() as db:
@@ -126,6 +129,17 @@ class Monitor:
         while not self._stopping.wait(_ROUND_S):
             if error := self.do_round().exception():
                 _log.error("cannot write to the database: %s", error)
+
+    def _watch_storage(self, _: object) -> None:
+        """Alerts once for each failure that lasts. Runs after a round, committed or not."""
+        now = self.clock()
+        if not self.database.failing:
+            self._stored_at, self._storage_alerted = now, False
+        elif now - self._stored_at > presence.STALE_S and not self._storage_alerted:
+            self._storage_alerted = True
+            _log.error("the database cannot be written, so falls go unnoticed; is its disk full?")
+            for courier in self.couriers:
+                courier.carry(self.outbox.storage_failing(self._stored_at))
 
     def _do_round(self, db: Db) -> None:
         now, settings = self.clock(), self.settings

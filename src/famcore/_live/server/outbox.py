@@ -1,13 +1,19 @@
 """Alerts on disk. Each is written in the transaction of its cause, and leaves once delivered."""
 
-import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
+from typing import NamedTuple
 
 from famcore._live.server.database import Db
 
 _LATE_S = 120
+
+
+class Alert(NamedTuple):
+    kind: str
+    title: str
+    body: str
 
 
 @dataclass
@@ -25,7 +31,7 @@ class Outbox:
     def fall_unresolved(self, db: Db, subject: int, time: float, now: float) -> None:
         body = (
             f"may have fallen: a fall was suspected {self._when(time, now)}, and then the data "
-            "stopped. Please check on them now."
+            "stopped or were interrupted. Please check on them now."
         )
         self._add(db, subject, "fall", "Possible fall", body, now)
 
@@ -41,13 +47,23 @@ class Outbox:
         body = f"Alerts from famcore reach you here. Sent at {self._clock(now)}."
         self._add(db, None, "test", "Test alert", body, now)
 
-    def waiting(self, db: Db, channel: str) -> list[sqlite3.Row]:
+    def storage_failing(self, since: float) -> Alert:
+        """The one alert that is never on disk."""
+        body = (
+            f"The monitor has been unable to store data since {self._clock(since)}, so falls go "
+            "unnoticed. Its disk may be full."
+        )
+        return Alert("storage", "Monitor failing", body)
+
+    def waiting(self, db: Db, channel: str) -> dict[int, Alert]:
         """What the channel has yet to deliver, falls first."""
-        return db.execute(
-            "SELECT * FROM outbox WHERE id NOT IN (SELECT alert FROM deliveries WHERE channel = ?)"
+        rows = db.execute(
+            "SELECT id, kind, title, body FROM outbox"
+            " WHERE id NOT IN (SELECT alert FROM deliveries WHERE channel = ?)"
             " ORDER BY kind != 'fall', id",
             (channel,),
-        ).fetchall()
+        )
+        return {number: Alert(*fields) for number, *fields in rows}
 
     def mark_delivered(self, db: Db, alert: int, channel: str) -> None:
         db.execute("INSERT INTO deliveries SELECT id, ? FROM outbox WHERE id = ?", (channel, alert))

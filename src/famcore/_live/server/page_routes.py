@@ -42,7 +42,7 @@ def add_routes(app: FastAPI, monitor: Monitor) -> None:
     async def get_page() -> Response:
         return await get_file("index.html")
 
-    @app.get("/health")
+    @app.api_route("/health", methods=["GET", "HEAD"])
     async def get_health() -> Response:
         healthy = not monitor.database.failing
         return JSONResponse({"ok": healthy}, 200 if healthy else 503)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from famcore._checks import GRAVITY_M_S2
-from famcore._events import Activity
 from famcore._live.server.batches import SITES
 from famcore._live.server.blocks import Block
 from famcore._live.server.database import Db
@@ -90,13 +89,12 @@ def _describe_subject(subject: sqlite3.Row, rows: list[sqlite3.Row], now: float)
     working = [s for s in sensors if not s["stale"] and "units" not in s["problems"]]
     tracked = [sensor for sensor in working if sensor["site"] in TRACKED_SITES]
     has_trunk = any(sensor["site"] in TRUNK_SITES for sensor in tracked)
-    watched = has_trunk and subject["activity"] != Activity.NOT_WORN
     return {
         "id": subject["name"],
         "activity": subject["activity"],
         "heard_at": heard_at,
         "stale": not tracked or all("late" in sensor["problems"] for sensor in tracked),
-        "fall_detection": subject["fall_detection"] if watched else "absent",
+        "fall_detection": subject["fall_detection"] if has_trunk else "absent",
         "warnings": subject["warnings"].splitlines(),
         "clash": now - (subject["clash_at"] or 0) < _WRONG_CLOCK_S,
         "sensors": sensors,

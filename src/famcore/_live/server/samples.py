@@ -70,6 +70,11 @@ def extent(db: Db, subject: int, start: float, end: float) -> tuple[float, float
     return None if first is None else (max(first, start), min(last, end))
 
 
+def exist(db: Db, subject: int, site: str, start: float, end: float) -> bool:
+    query = f"SELECT 1 FROM samples WHERE {OVERLAPPING} AND site = ?4"
+    return db.execute(query, (subject, start, end, site)).fetchone() is not None
+
+
 def run_start(db: Db, subject: int, start: float, end: float, gap_s: float) -> float:
     """Where the samples that lead up to `end` begin: after the last such gap, or at `start`."""
     query = f"SELECT start, end FROM samples WHERE {OVERLAPPING} ORDER BY start DESC"

@@ -97,9 +97,9 @@ def _at(time: Floats, table: Floats) -> Floats:
 
 
 def _rate_hz(time: Floats) -> float:
-    if len(time) <= _FEW_READINGS:
-        return _USUAL_RATE_HZ
-    rate_hz = round(1 / float(np.median(np.diff(time))))
+    rate_hz = round(1 / float(np.median(np.diff(time)))) if len(time) > 1 else _USUAL_RATE_HZ
+    if len(time) <= _FEW_READINGS:  # too few to refuse, but a slow phone must not pass for fast
+        return min(max(rate_hz, limits.MIN_RATE_HZ), _USUAL_RATE_HZ)
     if not limits.MIN_RATE_HZ <= rate_hz <= limits.MAX_RATE_HZ:
         raise InputError(f"the phone samples at {rate_hz} Hz; set 50 or 100 Hz in Sensor Logger")
     return rate_hz

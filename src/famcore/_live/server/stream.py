@@ -25,6 +25,7 @@ SETTLED_S = 30
 
 _VANISHED_S = 30  # a sensor that is away for longer leaves the layout
 _HOLD_S = 0.1  # a sample stands in for its successors this long, to bridge jitter between batches
+_BEHIND_S = 3
 _FEED_S = 60
 # Just under half a period, and no round figure, so that rounded time stamps never tie with it.
 _REACH_PERIODS = 0.4637
@@ -38,8 +39,13 @@ class Layout:
     rate_hz: float
 
     def suits(self, other: "Layout") -> bool:
-        """A phone's rate wavers, which is no reason to start again."""
-        return self.sensors == other.sensors and 0.75 < self.rate_hz / other.rate_hz < 1.33
+        return self.sensors == other.sensors and self.leads_like(other)
+
+    def leads_like(self, other: "Layout") -> bool:
+        """Whether the first sensor, the trunk's if there is one, is the same at about the same
+        rate. A phone's rate wavers, which is no reason to start again.
+        """
+        return self.sensors[0] == other.sensors[0] and 0.75 < self.rate_hz / other.rate_hz < 1.33
 
 
 def find_layout(db: Db, subject: int, start: float, end: float) -> Layout | None:
@@ -53,7 +59,8 @@ def find_layout(db: Db, subject: int, start: float, end: float) -> Layout | None
     worn = [by_site[site] for site in TRACKED_SITES if site in by_site]
     trunks = [row for row in worn if row["site"] in TRUNK_SITES]
     # Of two on the trunk the first is used, until it falls well behind the other.
-    current = [row for row in trunks if row["end"] > start - 3] or trunks
+    latest = min(end, max((row["end"] for row in trunks), default=end))
+    current = [row for row in trunks if row["end"] > latest - _BEHIND_S]
     worn = current[:1] + worn[len(trunks) :]
     if not worn:
         return None
@@ -166,4 +173,6 @@ def _to_frames(
         acc[first:last, column] = nearest[:, :3]
         if gyr is not None and "gyr" in block.channels:
             gyr[first:last, column] = nearest[:, 3:6]
+    if gyr is not None:  # zeros stand for no gyroscope; a NaN would cost the acceleration too
+        gyr[np.isnan(gyr)] = 0
     return acc, gyr

@@ -14,12 +14,12 @@ const FIGURES = {
   fall: [11, 31, "M17 34l11 3 6-8 7 4M19 34l3-9M24 8v10"],
   unknown: [24, 37, "M17 17a7 7 0 1 1 10 6c-2 1-3 3-3 6"],
 };
-const PALE = new Set(["sitting", "standing", "unknown_posture", "not_worn", "no_data"]);
+const PALE = new Set(["sitting", "standing", "unknown_posture", "no_data"]);
 
 const FALL_WORDS = {
   confirmed: ["has fallen", "They stayed down. Please check on them now."],
   suspected: ["may have fallen", "Waiting to see whether they get up."],
-  unresolved: ["may have fallen", "Then the data stopped. Please check on them now."],
+  unresolved: ["may have fallen", "Then the data stopped or were interrupted. Please check on them now."],
   recovered: ["may have fallen, and got up again", "Please ask whether they are hurt."],
 };
 const DETECTION_WORDS = {
@@ -127,8 +127,6 @@ function* explanations({ sensors, stale, clash, activity, warnings }) {
     if (sensors.length && !sensors.some(({ site }) => /chest|back|waist|thigh/.test(site))) {
       yield "Limb sensors cannot tell activity or falls. Add one on the waist, chest or back.";
     }
-  } else if (activity === "not_worn") {
-    yield "The sensor seems not to be worn, so a fall would go unnoticed.";
   } else {
     if (activity === "unknown_posture") yield "Postures show after a short walk, which tells which way up the sensor is worn.";
     if (!sensors.some(({ site }) => /chest|back|waist/.test(site))) yield "Only a sensor on the waist, chest or back can detect a fall.";
