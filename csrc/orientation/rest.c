@@ -4,7 +4,10 @@ static const double STEADY_GYR_RAD_S = 0.02; /* ten times a cheap sensor's noise
 static const double STEADY_ACC_M_S2 = 0.1;   /* a tilt of 0.6° */
 static const double STEADY_FOR_S = 1.1;      /* longer than the pause as a movement reverses */
 static const double MEMORY_S = 2;
-static const double LARGEST_BIAS_RAD_S = 0.7;
+/* Above this, a steady reading is bias only if it cannot be a turn. */
+static const double LARGE_BIAS_RAD_S = 0.7;
+/* A steady turn is about the vertical, so the force along its axis is all of gravity. */
+static const double LEAST_TURN_FORCE_M_S2 = 0.8 * FAM_GRAVITY_M_S2;
 /* A turn about the vertical leaves the level axes alone; a bias seldom spares them by this much. */
 static const double VERTICAL_OVER_LEVEL = 5;
 
@@ -24,8 +27,9 @@ bool fam_rest_update(fam_rest *self, fam_vector acc, fam_vector gyr, double dura
 
 bool fam_rest_reads_bias(const fam_rest *self, fam_vector bias_rad_s, double deviation_rad_s) {
     double read_squared = fam_vector_squared(self->usual_gyr);
-    if (read_squared > fam_square(LARGEST_BIAS_RAD_S)) {
-        return false;
+    if (read_squared > fam_square(LARGE_BIAS_RAD_S)) {
+        double along_m_s2 = fam_vector_dot(self->usual_acc, fam_vector_unit(self->usual_gyr));
+        return fabs(along_m_s2) < LEAST_TURN_FORCE_M_S2;
     }
     fam_vector up = fam_vector_unit(self->usual_acc);
     fam_vector excess = fam_vector_minus(self->usual_gyr, bias_rad_s);

@@ -158,6 +158,15 @@ def test_estimate_turns_all_the_way_on_rough_stamps(time):
     assert 2 * np.arctan(z / w) == pytest.approx(2.99, abs=0.01)
 
 
+def test_a_huge_offset_is_learnt_at_rest_and_a_roundabout_is_no_offset():
+    still, turning = Adaptive(50), Adaptive(50)
+    last = still.update_many([[0, 0, 9.81]] * 250, [[0, 1.2, 0.2]] * 250)[-1]
+    assert still.gyr_bias == pytest.approx([0, 1.2, 0.2], abs=0.001)
+    assert last[1:3] == pytest.approx([0, 0], abs=0.001)
+    turning.update_many([[3, 0, 9.81]] * 250, [[0, 0, 1.2]] * 250)
+    assert turning.gyr_bias[2] < 0.2
+
+
 def test_estimate_warns_of_degrees_per_second():
     acc, gyr, _ = tumble(20).readings
     with pytest.warns(DataWarning, match="°/s"):

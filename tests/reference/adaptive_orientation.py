@@ -52,10 +52,11 @@ class Rest:
         return self.steady_s > 1.1
 
     def reads_bias(self, bias, deviation):
+        if norm(self.gyr) > 0.7:
+            return abs(self.acc @ unit(self.gyr)) < 0.8 * GRAVITY
         excess, up = self.gyr - bias, unit(self.acc)
         limit = 0.02 + 1.5 * deviation + 5 * norm(np.cross(excess, up))
-        is_likely = abs(excess @ up) < limit or norm(self.gyr) < norm(bias) / 2
-        return norm(self.gyr) <= 0.7 and is_likely
+        return abs(excess @ up) < limit or norm(self.gyr) < norm(bias) / 2
 
 
 class Leveller(Kalman):

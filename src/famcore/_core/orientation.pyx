@@ -37,8 +37,8 @@ cpdef inline bint is_gravity(double size_m_s2) noexcept:
 
 def warn_of_gravity(size_m_s2):
     warn(
-        f"acc measures about {size_m_s2:.3g} where gravity is 9.81; give it in m/s² with gravity "
-        "included, and before gyr"
+        f"acc averages about {size_m_s2:.3g} where gravity is 9.81; give it in m/s² with gravity "
+        "included, and then gyr in rad/s"
     )
 
 
