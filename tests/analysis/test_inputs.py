@@ -159,6 +159,10 @@ def test_a_real_table_is_close_to_its_labels(recordings):
         assert seconds[activity] == pytest.approx(true_s, abs=6)
 
 
+def test_an_empty_path_is_not_the_current_folder(cli):
+    assert "names no file" in cli("analyze", "back=").err
+
+
 def test_results_name_the_files_but_not_their_folder(cli, table, tmp_path):
     cli("analyze", table, "--out", tmp_path / "out")
     for name in ("summary.json", "report.html"):

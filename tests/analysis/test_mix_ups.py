@@ -71,3 +71,10 @@ def test_times_full_of_holes_never_end_quietly():
     time = np.arange(len(worn())) * 40.0
     with pytest.raises(famcore.InputError, match=r"no second of usable.*--time-unit"):
         famcore.analyze(recordings_of(worn()[:200], time=time[:200]))
+
+
+def test_a_turn_that_no_walk_follows():
+    turned = worn((("sitting", 150),)) * [-1, -1, 1]
+    assert "back: it is upside down from 0:02:40" in doubts(
+        recordings_of(np.vstack([worn(), turned]))
+    )

@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from famcore._analysis.seconds import spans_of
+from famcore._analysis.mounting import upside_down
+from famcore._analysis.seconds import Flags, spans_of
 from famcore._analysis.survey import Survey
 from famcore._analysis.wear import HANDLING_S
 from famcore._checks import GRAVITY_M_S2
@@ -50,7 +51,7 @@ def list_warnings(survey: Survey, others: Sequence[Survey], when: When) -> Itera
     yield from survey.clock_faults
     worn = survey.seconds.present & ~survey.off_body
     if worn.any():
-        yield from _mounting_warnings(survey, when)
+        yield from _mounting_warnings(survey, worn, when)
     elif survey.off_body.any():
         yield "it was never on the body"
     if missing_s := _seconds_alone(others, ~survey.seconds.present, _MISSING_SHARE_TO_WARN):
@@ -81,7 +82,7 @@ def list_warnings(survey: Survey, others: Sequence[Survey], when: When) -> Itera
         )
 
 
-def _mounting_warnings(survey: Survey, when: When) -> Iterator[str]:
+def _mounting_warnings(survey: Survey, worn: Flags, when: When) -> Iterator[str]:
     site = survey.given.site
     remedy = f"give --mount {site}=UP,FORWARD (in Python, Sensor({site!r}, up=...))"
     if survey.contradicted:
@@ -106,6 +107,12 @@ def _mounting_warnings(survey: Survey, when: When) -> Iterator[str]:
             f"it was put on another way round at about {when(wearing.since)} "
             f"({_axes(survey, wearing.mounting)}); the new mounting is used from there"
         )
+    for wearing in survey.wearings[-1:] if site in TRUNK_SITES else ():
+        for start, _ in upside_down(survey.seconds, worn, wearing)[:1]:
+            yield (
+                f"it is upside down from {when(start)}, with no walk to show a new mounting; "
+                "if it was put on another way round, postures are wrong from there"
+            )
 
 
 def _wrong_gravity_g(survey: Survey) -> float | None:

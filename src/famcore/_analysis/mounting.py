@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from famcore._analysis.seconds import Flags, Seconds, spans_of
+from famcore._analysis.seconds import Flags, Seconds, Span, spans_of
 from famcore._analysis.walks import MOVING_M_S2, Sighting
 from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._tracker import Mounting
@@ -19,6 +19,7 @@ from famcore._tracker import Mounting
 _COS_OTHER_WAY = math.cos(math.radians(66))
 # People are hardly ever tipped this far from upright, even in bed.
 _COS_UPSIDE_DOWN = math.cos(math.radians(125))
+_LONGEST_BEND_S = 120
 _SIGHTING_S = 5
 _WALKING_TO_BELIEVE_S = 15
 # Each is a chunk with a walk in it: more than a night's trips from a bed give.
@@ -89,6 +90,14 @@ def with_usual_forward(sensor: Seconds, worn: Flags, wearing: Wearing) -> Wearin
     if (size := np.linalg.norm(usual)) < GRAVITY_M_S2 / 2:
         return wearing
     return Wearing(wearing.since, wearing.mounting._replace(forward=usual / size))
+
+
+def upside_down(sensor: Seconds, worn: Flags, wearing: Wearing) -> list[Span]:
+    """From the wearing's start on. In a trunk sensor, they tell of a turn that no walk followed."""
+    means = sensor.mean[wearing.since :]
+    tipped = means @ _up(wearing.mounting) < _COS_UPSIDE_DOWN * np.linalg.norm(means, axis=1)
+    spans = spans_of(tipped & worn[wearing.since :], _LONGEST_BEND_S)
+    return [(start + wearing.since, end + wearing.since) for start, end in spans]
 
 
 def _with_forwards(

@@ -91,6 +91,8 @@ def files_by_site(arguments: Iterable[str]) -> dict[str | None, list[Path]]:
     files: dict[str | None, list[Path]] = {}
     for argument in arguments:
         site, equals, path = argument.partition("=")
+        if not (path if equals else argument):  # an empty path would be the current folder
+            raise InputError(f"{argument!r} names no file; give [SITE=]FILE")
         if equals and site.replace("-", "_").isidentifier() and not Path(argument).exists():
             files.setdefault(site.lower().replace("-", "_"), []).append(Path(path).expanduser())
         else:
