@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import resample_poly
 
 from famcore import Recording
-from famcore.trajectory import _trials as trials
+from famcore.simulate import _limb_trials as trials
 from famcore.trajectory import reconstruct
 
 SEEDS = range(200)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from famcore.trajectory import _trials as trials
+from famcore.simulate import _limb_trials as trials
 
 SIX = [f"{side}_{part}" for part in ("wrist", "knee", "ankle") for side in ("left", "right")]
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from famcore import DataWarning, Recording
+from famcore._report.limb_demo import write_demo
 from famcore._report.limb_page import render_limb_page
 from famcore._report.limb_results import write_limb_results
-from famcore.trajectory import _trials as trials
+from famcore.simulate import _limb_trials as trials
 from famcore.trajectory import reconstruct
-from famcore.trajectory._demo import write_demo
 from support.browser import page  # noqa: F401
 
 MARKUP = "</script><img src=x onerror=alert(1)>"

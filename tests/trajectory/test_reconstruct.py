@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import famcore
 from famcore import DataWarning, InputError, Recording
-from famcore.trajectory import _trials as trials
+from famcore.simulate import _limb_trials as trials
 from famcore.trajectory import reconstruct
 
 WALK = trials.walk("foot", 100, strides=8, length_m=10.4)

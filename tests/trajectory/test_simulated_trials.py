@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from famcore.trajectory import _trials as trials
+from famcore.simulate import _limb_trials as trials
 from famcore.trajectory import reconstruct
 
 SEEDS = range(20)

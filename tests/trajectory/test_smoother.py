@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from famcore._core import trajectory as core
-from famcore.trajectory import _trials as trials
+from famcore.simulate import _limb_trials as trials
 from famcore.trajectory._velocity import _SENSOR
 from reference import trajectory as twin
 

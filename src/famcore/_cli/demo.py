@@ -26,9 +26,9 @@ def command(
 ) -> None:
     """Analyse a simulated morning, with a fall. Needs no sensor and no file."""
     from famcore._report.demo import TITLE, analyze_morning
+    from famcore._report.limb_demo import write_demo
     from famcore._report.results import write_results
     from famcore._report.text import format_summary
-    from famcore.trajectory._demo import write_demo
 
     timeline = analyze_morning()
     print(format_summary(timeline))

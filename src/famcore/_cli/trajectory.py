@@ -45,9 +45,9 @@ def command(
     ] = True,
 ) -> None:
     """The paths, strides and gestures of feet, ankles, knees and wrists."""
+    from famcore._analysis.limb_files import read_limbs
     from famcore._report.limb_results import limb_json, limb_text, write_limb_results
     from famcore.trajectory import reconstruct
-    from famcore.trajectory._reading import read_limbs
 
     given = files_by_site(files)
     with _noting_warnings() as cautions:

@@ -10,6 +10,7 @@ from famcore._recording import Recording
 from famcore.trajectory import _moves as moves
 from famcore.trajectory._arrays import spans_of, squares
 from famcore.trajectory._limbs import limb_at
+from famcore.trajectory._measures import measure
 from famcore.trajectory._results import Trajectory
 from famcore.trajectory._samples import EvenSamples, even_samples
 from famcore.trajectory._velocity import find_motion
@@ -61,7 +62,7 @@ def reconstruct(
         position=_at_samples(position, samples),
         velocity=_at_samples(velocity, samples),
         reliable=~_flags_at_samples(unreliable, samples),
-        moves=moves.measure(ends, samples.time, position, velocity, unreliable, limb),
+        moves=measure(ends, samples.time, position, velocity, unreliable, limb),
         unreliable=stretches,
     )
 

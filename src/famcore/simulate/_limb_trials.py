@@ -7,9 +7,10 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from famcore import simulate
 from famcore._checks import Floats
 from famcore._recording import Recording
+from famcore.simulate._body import minimum_jerk
+from famcore.simulate._signals import SensorErrors, sensor
 
 SLIDE_M = 0.6
 WALK_M = 3.96
@@ -17,7 +18,7 @@ GRASP_M = (0.32, 0.12, 0.08)
 MOUTH_M = (0.05, 0.2, 0.42)
 
 # Twice the usual consumer part's noise, and a gyroscope about 1°/s off on each axis.
-CHEAP_SENSOR = simulate.SensorErrors(
+CHEAP_SENSOR = SensorErrors(
     acc_noise_m_s2=0.04, acc_bias_m_s2=0.1, gyr_noise_rad_s=0.004, gyr_bias_rad_s=0.02
 )
 
@@ -45,7 +46,7 @@ class Trial(NamedTuple):
 def slide(rate: float = 50, seed: int = 0, duration_s: float = 2.0) -> Trial:
     """A sensor pushed along a ruler, without turning."""
     time = np.arange(0, 2 * _REST_S + duration_s, 1 / rate)
-    position = np.outer(_ease((time - _REST_S) / duration_s), [SLIDE_M, 0, 0])
+    position = np.outer(minimum_jerk((time - _REST_S) / duration_s), [SLIDE_M, 0, 0])
     return _sense(rate, Rotation.identity(len(time)), position, seed)
 
 
@@ -54,7 +55,7 @@ def eating(rate: float = 50, seed: int = 0, bites: int = 1) -> Trial:
     bite_s = 4.0 + _REST_S
     time = np.arange(0, _REST_S + bites * bite_s, 1 / rate)
     since_s = np.maximum(time - _REST_S, 0) % bite_s
-    reach, lift, back = (_ease((since_s - start_s) / 1.4) for start_s in (0, 1.2, 2.6))
+    reach, lift, back = (minimum_jerk((since_s - start_s) / 1.4) for start_s in (0, 1.2, 2.6))
     at_food, at_mouth = reach - lift, lift - back
     position = np.outer(at_food, GRASP_M) + np.outer(at_mouth, MOUTH_M)
     position[:, 2] += 0.2 * reach * (1 - reach)
@@ -81,11 +82,11 @@ def walk(
     """
     time = np.arange(0, 2 * _REST_S + (strides + 0.5) * _STRIDE_S, 1 / rate)
     progress = np.clip((time - _REST_S - delay_s) / _STRIDE_S, 0, strides)
-    walking = _ease(progress / 0.2) * _ease((strides - progress) / 0.2)
+    walking = minimum_jerk(progress / 0.2) * minimum_jerk((strides - progress) / 0.2)
     done, phase = np.divmod(progress, 1)
 
     def between(first: float, last: float) -> Floats:
-        return _ease((phase - first) / (last - first))
+        return minimum_jerk((phase - first) / (last - first))
 
     swung = between(_HEEL_OFF + 0.1, _HEEL_STRIKE + 0.07)
     headings = np.radians(turn_deg) * np.arange(strides + 2) / strides
@@ -117,12 +118,6 @@ def walk(
     return _sense(rate, turns, ankle + turns.apply([0.02, 0.04, _SHANK_M[part]]), seed)
 
 
-def _ease(share: Floats) -> Floats:
-    """From 0 to 1 with the least jerk, as limbs move."""
-    share = np.clip(share, 0, 1)
-    return share**3 * (10 - 15 * share + 6 * share**2)
-
-
 def _about(axis: int, angles_rad: Floats) -> Rotation:
     return Rotation.from_rotvec(np.outer(angles_rad, np.eye(3)[axis]))
 
@@ -131,5 +126,5 @@ def _sense(rate: float, turns: Rotation, position: Floats, seed: int) -> Trial:
     """Each seed straps the sensor on another way round."""
     mounting = Rotation.from_quat(np.random.default_rng([seed, 1]).normal(size=4))
     quaternions = (turns * mounting).as_quat(scalar_first=True)
-    recording = simulate.sensor(rate, quaternions, position, errors=CHEAP_SENSOR, seed=seed)
+    recording = sensor(rate, quaternions, position, errors=CHEAP_SENSOR, seed=seed)
     return Trial(recording, position - position[0])

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from famcore._report.limb_results import write_limb_results
-from famcore.trajectory import _trials as trials
-from famcore.trajectory._reconstruct import reconstruct
+from famcore.simulate import _limb_trials as trials
+from famcore.trajectory import reconstruct
 
 _TITLE = "A walk round a bend, and three bites of a meal"
 _HALF_STRIDE_S = 0.55
