@@ -8,7 +8,7 @@ BIN := $(abspath $(VENV))/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 NATIVE := $(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.px[di]')
 BUILT := $(VENV)/.built
-FOR_TESTS := $(BUILT) $(VENV)/.extras $(VENV)/.group-test
+FOR_TESTS := $(BUILT) $(VENV)/.extra-all $(VENV)/.group-test
 FOR_CHECKS := $(FOR_TESTS) $(VENV)/.group-checks
 
 export PATH := $(BIN):$(PATH)
@@ -16,7 +16,7 @@ export PATH := $(BIN):$(PATH)
 .PHONY: demo test lint bench instructions baseline sanitize leaks fuzz platforms wheel oldest clean
 .NOTPARALLEL:
 
-demo: $(BUILT)
+demo: $(BUILT) $(VENV)/.extra-report
 	$(BIN)/famcore demo
 
 test: $(FOR_TESTS)
@@ -32,7 +32,7 @@ instructions: $(FOR_CHECKS)
 	$(BIN)/python checks/instructions/gate.py
 	$(BIN)/pytest checks/instructions
 
-baseline: $(BUILT)
+baseline: $(FOR_CHECKS)
 	$(BIN)/python checks/instructions/gate.py --record
 
 sanitize: $(FOR_CHECKS)
@@ -57,6 +57,7 @@ clean:
 	rm -rf $(VENV) build dist wheelhouse src/*.egg-info src/famcore/_core/*.so
 
 $(VENV)/.created:
+	$(PYTHON) checks/prerequisites.py
 	$(PYTHON) -m venv $(VENV)
 	touch $@
 
@@ -65,8 +66,8 @@ $(BUILT): $(VENV)/.created pyproject.toml setup.py $(NATIVE)
 	touch $@
 
 # By name, so that pip takes the installed famcore and does not build it again.
-$(VENV)/.extras: pyproject.toml | $(BUILT)
-	$(INSTALL) 'famcore[all]'
+$(VENV)/.extra-%: pyproject.toml | $(BUILT)
+	$(INSTALL) 'famcore[$*]'
 	touch $@
 
 # Dependency groups need pip 25.1.

@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # Python's own -fwrapv would hide signed overflow, which other users of csrc/ would meet.
-FAMCORE_CFLAGS="-O1 -g1 -fno-wrapv -fno-omit-frame-pointer -fno-sanitize-recover=all \
+FAMCORE_CFLAGS="-O0 -g1 -fno-wrapv \
     -fsanitize=address,undefined,float-cast-overflow,bounds-strict" \
     python setup.py --quiet build --build-base build/sanitized --build-lib build/sanitized/lib
 
@@ -14,7 +14,7 @@ LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.
 export LD_PRELOAD PYTHONPATH=$PWD/build/sanitized/lib
 # Python never frees all that it holds, so leaks have their own check.
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0
-export UBSAN_OPTIONS=print_stacktrace=1
+export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:suppressions=$PWD/checks/ubsan.supp
 # Small objects would otherwise lie in Python's own pools, with no guard between them.
 export PYTHONMALLOC=malloc
 

@@ -18,12 +18,14 @@ jobs:
   checks:
     runs-on: ubuntu-latest
     timeout-minutes: 60
-    # The toolchain that has a baseline of instruction counts.
+    # The Debian release whose packages .ci/install-packages names.
     container: python:3.11-bookworm
     steps:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
+          fetch-depth: 0 # the instruction gate builds an earlier commit
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
 
   tests:

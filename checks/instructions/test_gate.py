@@ -1,7 +1,8 @@
-"""The gate trips on a real slowdown, compiled into a copy of the package."""
+"""The gate trips on a real slowdown, compiled into a copy of the project."""
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+BASELINES = "checks/instructions/baselines.json"
 WORKLOAD = "Madgwick.update_many, 6 axes"
 
 # Seven idle rounds of six instructions for each sample.
@@ -25,48 +27,49 @@ void fam_madgwick_update(fam_madgwick *self, const fam_readings *readings, doubl
 """
 
 
-def gate(baselines, *options, source=ROOT / "src"):
-    script = Path(__file__).with_name("gate.py")
-    return subprocess.run(
-        [sys.executable, script, "--only", WORKLOAD, "--baselines", baselines, *options],
-        env=os.environ | {"PYTHONPATH": str(source)},
-        capture_output=True,
-        text=True,
-    )
+def run(folder, *command, check=True):
+    environment = os.environ | {"PYTHONPATH": str(folder / "src")}
+    result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    print(result.stdout, result.stderr)
+    assert not (check and result.returncode)
+    return result
+
+
+def gate(folder, *options, check=False):
+    script = "checks/instructions/gate.py"
+    return run(folder, sys.executable, script, "--only", WORKLOAD, *options, check=check)
 
 
 @pytest.fixture(scope="module")
-def baselines(tmp_path_factory):
-    path = tmp_path_factory.mktemp("gate") / "baselines.json"
-    recording = gate(path, "--record")
-    assert recording.returncode == 0, recording.stderr
-    return path
-
-
-def test_a_deliberate_slowdown_fails(baselines, tmp_path):
-    for folder in ("src", "csrc"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    for binding in tmp_path.glob("src/famcore/_core/*.pyx"):
+def slowed(tmp_path_factory):
+    """A repository whose baseline was recorded and committed before the slowdown."""
+    folder = tmp_path_factory.mktemp("project")
+    for name in ("src", "csrc", "checks/instructions", "tests/support"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "setup.py", folder)
+    for binding in folder.glob("src/famcore/_core/*.pyx"):
         if binding.stem != "orientation":
             binding.unlink()  # its extension came with the copy, already built
-    kernel = tmp_path / "csrc/orientation/madgwick.c"
+    gate(folder, "--record", check=True)
+    run(folder, "git", "init", "--quiet")
+    run(folder, "git", "add", "--force", ".")
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    run(folder, "git", *author, "commit", "--quiet", "--no-gpg-sign", "-m", "Record a baseline")
+
+    kernel = folder / "csrc/orientation/madgwick.c"
     kernel.write_text(SLOWED.format(original=kernel.read_text()))
-    build = [sys.executable, ROOT / "setup.py", "--quiet", "build_ext", "--build-lib", "src"]
-    subprocess.run([*build, "--force"], cwd=tmp_path, check=True)
+    run(folder, sys.executable, "setup.py", "--quiet", "build_ext", "--inplace", "--force")
+    [(toolchain, counts)] = json.loads((folder / BASELINES).read_text()).items()
+    return folder, toolchain, counts[WORKLOAD]
 
-    result = gate(baselines, source=tmp_path / "src")
-    print(result.stdout)
+
+@pytest.mark.parametrize("known", [True, False], ids=["recorded", "unknown toolchain"])
+def test_a_deliberate_slowdown_fails(slowed, known):
+    folder, toolchain, recorded = slowed
+    (folder / BASELINES).write_text(json.dumps({toolchain if known else "": {WORKLOAD: recorded}}))
+
+    result = gate(folder)
     assert result.returncode == 1
-    assert "TOO SLOW" in result.stdout
-
-
-def test_an_unknown_toolchain_is_named_and_counts_repeat(baselines, tmp_path):
-    [(toolchain, counts)] = json.loads(baselines.read_text()).items()
-    others = tmp_path / "baselines.json"
-    others.write_text(json.dumps({"another compiler": {WORKLOAD: 1}}))
-
-    result = gate(others)
-    assert result.returncode == 0
-    assert toolchain in result.stdout
-    assert "NOT GATED" in result.stdout
-    assert f" {counts[WORKLOAD]:,.1f}\n" in result.stdout
+    assert ("measuring one from commit" in result.stdout) is not known
+    [baseline] = re.findall(r"([\d.]+) +\+[\d.]+% +TOO SLOW", result.stdout)
+    assert float(baseline) == pytest.approx(recorded, rel=0.01)

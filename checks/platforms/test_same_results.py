@@ -80,8 +80,8 @@ def test_the_same_orientation(replay, job):
     acc, gyr = worn.acc[:, 0], worn.gyr[:, 0]
     turned = orientation.as_rotation(orientation.Adaptive(60).update_many(acc, gyr))
     mag = turned.inv().apply([10, 20, -44])
-    live = orientation.Madgwick(60, gain_rad_s) if job == MADGWICK else orientation.Adaptive(60)
+    live = {MADGWICK: orientation.Madgwick(60, gain=gain_rad_s), ADAPTIVE: orientation.Adaptive(60)}
 
     quaternions = replay([job, 60, len(acc)], acc, gyr, mag, gain_rad_s).reshape(-1, 4)
     # Each platform's own sine and arctangent may differ in the last bit.
-    assert_allclose(quaternions, live.update_many(acc, gyr, mag), rtol=0, atol=1e-9)
+    assert_allclose(quaternions, live[job].update_many(acc, gyr, mag), rtol=0, atol=1e-9)
