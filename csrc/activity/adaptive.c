@@ -115,7 +115,8 @@ static void report_second(fam_adaptive_method *self, const fam_view *view, int64
         lean_deg = segment == FAM_TRUNK ? tilt_deg : lean_deg;
     }
     fam_emit(sink, event);
-    fam_lean_update(&self->lean, &self->settings, event.time_s, label.activity, lean_deg, sink);
+    bool is_signed = fam_is_known(self->mountings[FAM_TRUNK].forward);
+    fam_lean_update(&self->lean, &self->settings, &event, lean_deg, is_signed, sink);
 }
 
 void fam_adaptive_method_update(fam_adaptive_method *self, const fam_sampler *sampler,

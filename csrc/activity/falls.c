@@ -1,5 +1,6 @@
 #include "activity/falls.h"
 
+#include "activity/label.h"
 #include "activity/pose.h"
 
 /* An impact is judged 1.7 to 2.7 s later: the body has come to rest, and 3 s have not passed. */
@@ -14,16 +15,25 @@
 #define DROP_M_S 1.6
 #define RISEN_DEG 35
 #define RISEN_S 2
+/* No one was upside down just before a fall: the sensor is. */
+#define INVERTED_DEG 135
 #define LONGEST_DROPOUT_S 10
 
 void fam_falls_init(fam_falls *self, double rate_hz) {
     /* At 10 Hz, a typical impact is smeared to about two thirds of its size at 20 Hz. */
     *self = (fam_falls){.rate_share = fam_least(1, 0.3 + 0.035 * rate_hz)};
+    fam_range_init(&self->range, rate_hz);
+}
+
+/* Without a trusted up, a fall is judged by how far the trunk turns. */
+static bool trusts_up(const fam_view *view, fam_xyz before) {
+    return view->mounted & FAM_TRUNK_BIT && !view->mountings[FAM_TRUNK].contradicted &&
+           !(fam_is_known(before) && fam_inclination_deg(view, FAM_TRUNK, before) > INVERTED_DEG);
 }
 
 /* The trunk at its most upright in the seconds before an impact; zero if it was not seen. */
 static fam_xyz trunk_before(const fam_view *view, int64_t tick, fam_xyz after) {
-    bool mounted = view->mounted & FAM_TRUNK_BIT;
+    bool mounted = trusts_up(view, (fam_xyz){0, 0, 0});
     fam_xyz best = {0, 0, 0};
     double best_score = -2;
     for (int64_t last = tick / FAM_TICKS_PER_SLICE - 3, i = 0; i < 4; i++, last -= 3) {
@@ -52,7 +62,7 @@ static fam_xyz trunk_after(const fam_history *history, int64_t tick) {
 }
 
 static bool may_be_down(const fam_view *view, fam_xyz after) {
-    return !fam_is_known(after) || !(view->mounted & FAM_TRUNK_BIT) ||
+    return !fam_is_known(after) || !trusts_up(view, after) ||
            fam_inclination_deg(view, FAM_TRUNK, after) >
                view->settings->fallen_trunk_deg - SLUMPED_DEG;
 }
@@ -67,7 +77,7 @@ static bool is_fall(const fam_falls *self, const fam_view *view, fam_knock knock
     if (knock.power_w_kg <= needed_w_kg) {
         return false;
     }
-    if (!(view->mounted & FAM_TRUNK_BIT)) {
+    if (!trusts_up(view, knock.before)) {
         return turn_deg > down_deg;
     }
     bool was_up = fam_inclination_deg(view, FAM_TRUNK, knock.before) < settings->lying_trunk_deg;
@@ -102,7 +112,17 @@ static fam_knock measure(const fam_view *view, int64_t tick, int64_t end, fam_xy
                        .before = trunk_before(view, tick, after)};
 }
 
-/* A radio link often fails just as its sensor hits the floor. */
+/* A sensor or its radio often fails as it hits the floor, so its last glimpse has to do. */
+static void judge_before_dropout(fam_falls *self, const fam_view *view, fam_knock knock,
+                                 int64_t tick, const fam_sink *sink) {
+    judge(self, view, knock, fam_last_seen(view->history, tick), sink);
+    if (self->state == FAM_WAITING) {
+        self->unjudged.power_w_kg = 0;
+    } else if (knock.power_w_kg > self->unjudged.power_w_kg) {
+        self->unjudged = knock;
+    }
+}
+
 static void judge_after_dropout(fam_falls *self, const fam_view *view, const fam_sink *sink) {
     int64_t seconds = view->history->seconds;
     fam_xyz after = trunk_after(view->history, (seconds - 1) * FAM_TICKS_PER_S - 1);
@@ -135,8 +155,8 @@ static void look_for_impact(fam_falls *self, const fam_view *view, const fam_sin
         fam_knock knock = measure(view, tick, end, after);
         if (fam_is_known(after)) {
             judge(self, view, knock, after, sink);
-        } else if (knock.power_w_kg > self->unjudged.power_w_kg) {
-            self->unjudged = knock;
+        } else {
+            judge_before_dropout(self, view, knock, tick, sink);
         }
     }
 }
@@ -145,11 +165,16 @@ static void look_for_impact(fam_falls *self, const fam_view *view, const fam_sin
 static bool is_up(const fam_falls *self, const fam_view *view, int64_t second) {
     const fam_second *summary = fam_second_at(view->history, second);
     fam_xyz trunk = fam_axes(&summary->segments[FAM_TRUNK].mean_m_s2);
-    fam_xyz up =
-        view->mounted & FAM_TRUNK_BIT ? view->mountings[FAM_TRUNK].up : self->impact.before;
+    fam_xyz before = self->impact.before;
+    fam_xyz up = trusts_up(view, before) ? view->mountings[FAM_TRUNK].up : before;
     fam_pose pose = fam_pose_at(view, second * FAM_SLICES_PER_S + 2, FAM_LYING);
     bool has_thighs = view->mounted & summary->present & FAM_THIGH_BITS;
-    return fam_angle_deg(trunk, up) < RISEN_DEG && (!has_thighs || pose.posture == FAM_STANDING);
+    if (has_thighs && pose.posture != FAM_STANDING) {
+        return false;
+    }
+    /* On the feet, the wearer may stoop or the belt have slipped; crawling is flatter still. */
+    bool on_feet = has_thighs || fam_is_steady_walk(view, second - 1);
+    return fam_angle_deg(trunk, up) < (on_feet ? view->settings->lying_trunk_deg : RISEN_DEG);
 }
 
 static void follow(fam_falls *self, const fam_view *view, const fam_sink *sink) {

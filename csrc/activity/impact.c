@@ -46,6 +46,18 @@ double fam_drop_m_s(const fam_history *history, int64_t tick) {
     return speed_change_m_s(history, tick - DROP_TICKS, tick - 1, -1);
 }
 
+fam_xyz fam_last_seen(const fam_history *history, int64_t tick) {
+    fam_xyz sum = {0, 0, 0};
+    int64_t each = history->seconds * FAM_TICKS_PER_S - 1;
+    for (int seen = 0; each >= tick - DROP_TICKS && seen < DROP_TICKS; each--) {
+        if (fam_is_known(peaks_at(history, each))) {
+            sum = fam_plus(sum, 1, fam_axes(tick_at(history, each)));
+            seen++;
+        }
+    }
+    return fam_unit(sum);
+}
+
 static bool seems_in_control(const fam_history *history, int64_t tick, fam_xyz landed) {
     double lightest_m_s2 = INFINITY;
     fam_xyz soon_after = {0, 0, 0};
@@ -80,6 +92,8 @@ double fam_impact_w_kg(const fam_history *history, const fam_gait *gait, int64_t
             fam_distance(fam_axes(tick_at(history, each)), fam_axes(tick_at(history, each + 1)));
     }
     double stop_m_s = speed_change_m_s(history, tick - IMPACT_TICKS, tick + IMPACT_TICKS + 2, 1);
+    /* Clipping hides some of the stop, but the speed gained in falling was lost all the same. */
+    stop_m_s = fam_greatest(stop_m_s, fam_drop_m_s(history, tick));
     double time_s = fam_tick_time_s(history, (double)tick);
     /* Steps press the trunk up as braking does. */
     bool walking = fam_gait_between(gait, time_s - 2, time_s - 0.3).steady >= 3;
@@ -87,6 +101,10 @@ double fam_impact_w_kg(const fam_history *history, const fam_gait *gait, int64_t
                       : seems_in_control(history, tick, landed) ? 2
                                                                 : 1;
     return stop_m_s * shaking_m_s2 / discount;
+}
+
+void fam_range_init(fam_range *self, double rate_hz) {
+    *self = (fam_range){.flat_ticks = (int32_t)ceil(FAM_TICKS_PER_S / rate_hz) + 2};
 }
 
 /* A clipped axis reads its very highest value several ticks running, which no movement does. */
@@ -105,7 +123,7 @@ void fam_range_update(fam_range *self, const fam_history *history) {
         fam_xyz peaks = peaks_at(history, tick);
         running =
             peaks.x == peak_m_s2 || peaks.y == peak_m_s2 || peaks.z == peak_m_s2 ? running + 1 : 0;
-        self->clipped |= running >= 3;
+        self->clipped |= running >= self->flat_ticks;
     }
 }
 

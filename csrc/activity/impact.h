@@ -19,11 +19,17 @@ double fam_impact_w_kg(const fam_history *history, const fam_gait *gait, int64_t
 /* The speed gained in the half second before a tick. */
 double fam_drop_m_s(const fam_history *history, int64_t tick);
 
-/* Watches for a sensor whose range is too narrow for impacts. Starts zeroed. */
+/* The trunk's direction in the last half second of data, which ended soon after this tick. */
+fam_xyz fam_last_seen(const fam_history *history, int64_t tick);
+
+/* Watches for a sensor whose range is too narrow for impacts. */
 typedef struct {
     float highest_m_s2;
-    bool clipped; /* at highest_m_s2 */
+    int32_t flat_ticks; /* more than one sample can cover */
+    bool clipped;       /* at highest_m_s2 */
 } fam_range;
+
+void fam_range_init(fam_range *self, double rate_hz);
 
 /* Call after each second is added to the history. */
 void fam_range_update(fam_range *self, const fam_history *history);

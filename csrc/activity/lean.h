@@ -8,11 +8,11 @@
 /* Starts zeroed. */
 typedef struct {
     double bent_s, sum_deg;
-    bool reported;
+    bool reported, has_straightened;
 } fam_lean;
 
-/* Call with each epoch's values; tilt_deg is NaN if the forward tilt is unknown. */
-void fam_lean_update(fam_lean *self, const fam_adaptive_settings *settings, double time_s,
-                     fam_activity activity, double tilt_deg, const fam_sink *sink);
+/* Call with each epoch and the trunk's tilt in it, which is NaN if unknown. */
+void fam_lean_update(fam_lean *self, const fam_adaptive_settings *settings, const fam_event *epoch,
+                     double tilt_deg, bool is_signed, const fam_sink *sink);
 
 #endif

@@ -11,6 +11,8 @@
 #define SURE_S 5
 /* Forward is known once the evidence, which gains up to 1 a second, has this length. */
 #define FORWARD_EVIDENCE_S 2
+/* A harder bounce, as in running or going downstairs, is a spring's: it would reverse forward. */
+#define SPRINGING_M_S2 3.3
 
 static void square_forward(fam_mounting *self) {
     fam_xyz level = fam_across(self->forward_evidence, self->up);
@@ -116,7 +118,9 @@ void fam_mounting_learn_walking(fam_mounting *self, const fam_history *history, 
         return;
     }
     self->rival_s = 0;
-    if (segment == FAM_TRUNK && !self->forward_is_given) {
+    self->contradicted = false;
+    if (segment == FAM_TRUNK && !self->forward_is_given &&
+        fam_second_at(history, second)->segments[FAM_TRUNK].bounce_m_s2 < SPRINGING_M_S2) {
         add_forward_evidence(self, vaulting_direction(history, second, direction));
     }
     double weight = self->calibrated ? 0 : 1 / (fam_least(self->walking_s, MEMORY_S) + 1);

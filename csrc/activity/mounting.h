@@ -13,7 +13,7 @@ typedef struct {
     fam_xyz rival_up;           /* from walking that disagrees with up */
     double walking_s, rival_s;
     bool forward_is_given, calibrated;
-    bool contradicted; /* the wearer has walked with the given up pointing elsewhere */
+    bool contradicted; /* the wearer last walked with the given up pointing elsewhere */
 } fam_mounting;
 
 void fam_mounting_init(fam_mounting *self, fam_xyz up, fam_xyz forward);

@@ -12,6 +12,9 @@
 /* Few people stand for two minutes without once shifting their weight. */
 #define STILL_M_S2 0.25
 #define STILL_SLICES (120 * FAM_SLICES_PER_S)
+/* A trunk held just as in walking may be standing patiently, and is given longer. */
+#define AS_IN_WALKING_DEG 8
+#define PATIENT_SLICES (600 * FAM_SLICES_PER_S)
 /* No one stands leaning back or sideways this far from how they walk. */
 #define RECLINED_DEG 20
 #define RECLINED_FROM_AXIS_DEG 40
@@ -73,12 +76,13 @@ static bool rests_like_sitting(fam_seat *self, const fam_view *view, int64_t sli
     const fam_segment_second *trunk = trunk_at(view, slice);
     fam_xyz acc = fam_axes(&trunk->mean_m_s2);
     bool learnt = mounting->calibrated || mounting->walking_s > 0;
+    double tilt_deg = fam_inclination_deg(view, FAM_TRUNK, acc);
     bool reclined = trunk->movement_m_s2 < RESTING_M_S2 && fam_dot(acc, mounting->forward) >= 0 &&
-                    fam_inclination_deg(view, FAM_TRUNK, acc) >
-                        (learnt ? RECLINED_DEG : RECLINED_FROM_AXIS_DEG);
+                    tilt_deg > (learnt ? RECLINED_DEG : RECLINED_FROM_AXIS_DEG);
+    bool patient = learnt && tilt_deg < AS_IN_WALKING_DEG;
     self->still_slices = trunk->movement_m_s2 < STILL_M_S2 ? self->still_slices + 1 : 0;
     self->reclined_slices = reclined ? self->reclined_slices + 1 : 0;
-    return self->still_slices >= STILL_SLICES ||
+    return self->still_slices >= (patient ? PATIENT_SLICES : STILL_SLICES) ||
            self->reclined_slices >=
                (fam_is_known(mounting->forward) ? RECLINED_SLICES : STOOPED_SLICES);
 }

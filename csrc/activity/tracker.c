@@ -59,6 +59,9 @@ static void calibrate_sensors(fam_tracker *self) {
             fam_mounting_calibrate(fam_tracker_mounting(self, sensor), acc,
                                    self->calibrates_against_wall);
             self->sensors_to_calibrate &= ~(1u << sensor);
+            if (fam_tracker_mounting(self, sensor)->contradicted) {
+                self->adaptive.doubts |= FAM_UP_LOOKS_WRONG;
+            }
         }
     }
 }

@@ -44,6 +44,8 @@ def parse_axis(axis: object, name: str) -> str | None:
     """The axis with its sign, as in AXES."""
     if axis is None:
         return None
+    if isinstance(axis, np.ndarray) and axis.ndim == 0:  # as np.load gives text
+        axis = axis.item()
     if isinstance(axis, str):
         text = axis.strip().lower()
         for spelling in (text, f"+{text}"):

@@ -21,6 +21,9 @@ from famcore._tracker_setup import METHODS, Settings, Setup, check_setup, segmen
 
 _FULL_FALL_RATE_HZ = 20
 _SLOW_RATE = "fall detection is reduced: at {:.3g} Hz impacts are blurred; use 20 Hz or more"
+_ZHANG_WITHOUT_THIGH = (
+    "method 'zhang' cannot name standing or sitting without a thigh sensor; use 'adaptive'"
+)
 
 # By the bits of fam_doubt.
 _NARROW_RANGE = 16
@@ -30,6 +33,7 @@ _DOUBTS = {
     4: "the angular rate looks like deg/s, not rad/s; multiply it by pi / 180",
     8: "the wearer seems to be upright while a sensor's `up` axis is not; check its mounting",
     _NARROW_RANGE: "fall detection is reduced: the trunk sensor clips below 2 g; widen its range",
+    32: "the time stamps keep leaping or running backward; give them in seconds, oldest first",
 }
 
 
@@ -206,6 +210,8 @@ def _vector(axis: str | None) -> Floats | None:
 def _describe(setup: Setup, doubts: int) -> Provenance:
     slow = setup.has_trunk and setup.rate_hz < 0.95 * _FULL_FALL_RATE_HZ  # clocks run a little slow
     warnings = [_SLOW_RATE.format(setup.rate_hz)] if slow else []
+    if setup.method == "zhang" and setup.has_trunk and len(setup.sensors) == 1:
+        warnings.append(_ZHANG_WITHOUT_THIGH)
     detection: FallDetection = "reduced" if slow or doubts & _NARROW_RANGE else "full"
     return Provenance(
         sensors=setup.sensors,

@@ -61,6 +61,8 @@ def check_setup(
 def _check_sensors(given: Sensor | str | Iterable[Sensor | str]) -> tuple[Sensor, ...]:
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     sensors = tuple(each if isinstance(each, Sensor) else Sensor(each) for each in listed)
+    if isinstance(given, set | frozenset) and len(sensors) > 1:
+        raise InputError("sensors is a set, which has no order; list them as the samples come")
     if not sensors:
         raise InputError("sensors is empty; name at least one site, such as 'waist'")
     if len(set(map(segment_of, sensors))) < len(sensors):

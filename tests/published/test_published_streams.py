@@ -31,8 +31,8 @@ def truth():
 def test_chunking_and_pickling_change_nothing(method, wearer, cuts, is_mounted):
     rate, sensors, acc, gyr = wearer
     sensors = sensors if is_mounted else [sensor.site for sensor in sensors]
-    whole, chunked, single = (famcore.Tracker(rate, sensors, method) for _ in range(3))
     with without_warnings():
+        whole, chunked, single = (famcore.Tracker(rate, sensors, method) for _ in range(3))
         expected = [*whole.update_many(acc, gyr), *whole.flush()]
         events = [event for frame in zip(acc, gyr, strict=True) for event in single.update(*frame)]
         assert [*events, *single.flush()] == expected

@@ -21,8 +21,8 @@ YANG_HSU_SETTINGS = [
 
 
 def run(rate, sensors, method, thresholds, *samples):
-    tracker = famcore.Tracker(rate, sensors, method, settings=thresholds)
     with without_warnings():
+        tracker = famcore.Tracker(rate, sensors, method, settings=thresholds)
         return tracker.update_many(*samples) + tracker.flush()
 
 

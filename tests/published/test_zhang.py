@@ -127,3 +127,8 @@ def test_postures_need_no_forward_axis():
     sensors = [famcore.Sensor(sensor.site, up=sensor.up) for sensor in truth.sensors]
     timeline = classified(truth.acc, famcore.Tracker(50, sensors, "zhang"))
     assert timeline.transitions["kind"].tolist() == ["stand_to_sit", "sit_to_lie"]
+
+
+def test_noise_while_lying_on_the_side_is_not_walking():
+    acc = np.random.default_rng(0).normal([0, 9.81, 0], 0.03, (1000, 3, 3))
+    assert set(classified(acc).epochs["activity"]) == {"unknown_posture"}

@@ -173,7 +173,8 @@ def classify(acc, gyr, rate, segments, settings):
     ]
 
     def moves(second):
-        return any(pose.angles.std() >= settings.still_deviation_deg for pose in second.values())
+        poses = [pose for pose in second.values() if pose.sideways_deg <= settings.sideways_max_deg]
+        return any(pose.angles.std() >= settings.still_deviation_deg for pose in poses)
 
     names, transitions = [], []
     for is_moving, group in groupby(seconds, moves):

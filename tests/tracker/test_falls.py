@@ -1,5 +1,8 @@
+import warnings
+
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import famcore
 from support.tracking import (
@@ -111,3 +114,51 @@ def test_a_narrow_range_warns_and_still_finds_the_fall():
     with pytest.warns(famcore.DataWarning, match="fall detection is reduced: .* clips"):
         timeline = run(person, np.clip(person.acc, -1.5 * G, 1.5 * G))
     assert stages(timeline) == ["suspected", "confirmed"]
+
+
+@pytest.mark.parametrize("after_s", [0.1, 0.3, 0.6, 1.2])
+def test_a_sensor_that_dies_at_the_impact_leaves_the_fall_suspected(after_s):
+    person = wearer(FALL)
+    (impact_s,) = person.falls
+    events = arrivals(person, with_gap(person, impact_s + after_s, 99))
+    ((told_s, fall),) = [each for each in events if isinstance(each[1], famcore.Fall)]
+    assert fall.stage == "suspected"
+    assert told_s - impact_s <= 3
+
+
+@pytest.mark.parametrize("action", ["running", "jumping"])
+def test_a_sensor_that_dies_in_exercise_raises_no_fall(action):
+    person = wearer((("standing", 4), (action, 12)))
+    for end in range(500, 600, 3):
+        assert stages(run(person, person.acc[:end])) == []
+
+
+def test_a_short_clipped_impact_counts_by_the_drop_before_it():
+    upright, falling, lying = [0, G, 0], [0, 0.2 * G, 0], [0, 0, G]
+    acc = np.repeat([upright, falling, [0, 0, 2 * G], lying], [500, 20, 2, 1200], axis=0)
+    assert stages(run(wearer(FALL), acc)) == ["suspected", "confirmed"]
+
+
+@pytest.mark.filterwarnings("ignore::famcore.DataWarning")
+def test_a_sensor_worn_upside_down_still_finds_the_fall():
+    person = wearer((("standing", 8), ("fall", 25)))
+    upside_down = famcore.Sensor("waist", up="-y")
+    assert stages(run(person, sensors=[upside_down])) == ["suspected", "confirmed"]
+
+
+@pytest.mark.parametrize("sites", [WAIST, BACK_AND_THIGH])
+def test_walking_away_with_the_belt_askew_is_recovery(sites):
+    person = wearer((("walking", 10), ("fall", 6), ("walking", 25)), sites)
+    acc, since = person.acc.copy(), round((person.falls[0] + 3) * person.rate)
+    acc[since:, 0] = Rotation.from_euler("z", 50, degrees=True).apply(acc[since:, 0])
+    assert stages(run(person, acc)) == ["suspected", "recovered"]
+
+
+@pytest.mark.parametrize("rate", [8, 10, 19.7])
+def test_a_slow_sensor_is_not_taken_for_a_clipping_one(rate):
+    person = wearer((("walking", 10), ("dropping_into_chair", 5)), rate=rate)
+    acc = person.acc.clip(-1.3 * G, 1.3 * G)
+    acc[100] = [0, 1.5 * G, 0]
+    with warnings.catch_warnings(record=True, action="always") as given:
+        run(person, acc)
+    assert not any("clips" in str(each.message) for each in given)

@@ -169,3 +169,21 @@ def test_import_loads_nothing_heavy():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "famcore" in loaded.split()
     assert not {"scipy", "pyarrow", "pandas", "typer", "rich"} & set(loaded.split())
+
+
+@pytest.mark.parametrize("scale", [1000, -1])
+def test_stamps_in_milliseconds_or_reversed_give_a_warning(person, scale):
+    stamps = scale * np.arange(200) / 50
+    tracker = famcore.Tracker(50, person.sensors)
+    with pytest.warns(DataWarning, match="in seconds, oldest first"):
+        tracker.update_many(person.acc[:200], time=stamps)
+
+
+def test_sensors_in_no_order_are_refused():
+    with pytest.raises(InputError, match="no order"):
+        famcore.Tracker(50, set(BACK_AND_THIGH))
+
+
+def test_zhang_without_a_thigh_gives_a_warning():
+    with pytest.warns(DataWarning, match="without a thigh"):
+        famcore.Tracker(50, "chest", "zhang")

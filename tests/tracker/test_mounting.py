@@ -80,3 +80,27 @@ def test_reset_forgets_the_mounting():
     first = tracker.update_many(person.acc)
     tracker.reset()
     assert tracker.update_many(person.acc) == first
+
+
+def test_calibrating_against_the_given_axis_warns_at_once():
+    tracker = famcore.Tracker(50, famcore.Sensor("chest", up=np.array("+y")))
+    tracker.update_many(tilted(90))
+    with pytest.warns(famcore.DataWarning, match="check its mounting"):
+        tracker.calibrate()
+
+
+def test_running_teaches_up_but_not_forward():
+    tracker = famcore.Tracker(50, "waist")
+    tracker.update_many(wearer((("running", 20),)).acc)
+    (mounting,) = tracker._mounting()
+    assert mounting.up[1] > 0.9
+    assert mounting.forward is None
+
+
+def test_a_belt_askew_from_the_start_is_no_lean():
+    def leans(acc):
+        tracker = famcore.Tracker(50, famcore.Sensor("waist", up="+y"))
+        return len((tracker.update_many(acc) + tracker.flush()).leans["time"])
+
+    assert leans(tilted(33, 10)) == 0
+    assert leans(np.r_[tilted(0, 5), tilted(15, 1), tilted(33, 10)]) == 1

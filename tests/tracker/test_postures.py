@@ -133,3 +133,7 @@ def test_epochs_are_in_order_and_on_time(sites):
     ]
     assert [epoch.time for _, epoch in came] == list(range(94))
     assert all(0 < now_s - (epoch.time + 1) <= 5 for now_s, epoch in came)
+
+
+def test_standing_patiently_after_a_walk_stays_standing():
+    assert during(run(wearer((("walking", 20), ("standing", 300)))), 24, 320) == {"standing"}

@@ -134,7 +134,10 @@ void fam_zhang_tree_update(fam_zhang_tree *self, const fam_zhang_second *second,
                            const fam_sink *sink) {
     bool moves = false;
     for (int segment = 0; segment < FAM_MAX_SENSORS; segment++) {
-        moves |= second->poses[segment].deviation_deg >= self->settings.still_deviation_deg;
+        const fam_zhang_pose *pose = &second->poses[segment];
+        /* On its side, a sensor's angle in the sagittal plane is that of its noise. */
+        moves |= pose->deviation_deg >= self->settings.still_deviation_deg &&
+                 !(pose->sideways_deg > self->settings.sideways_max_deg);
     }
     if (moves) {
         self->moving[self->seconds++ % FAM_ZHANG_WINDOW_S] = *second;

@@ -20,20 +20,27 @@ include "events.pxi"
 # Every second of a gap is an epoch, so a wrong stamp could fill the memory.
 MAX_GAP_S = 31 * 86_400
 cdef double max_gap_s = MAX_GAP_S
+# Any longer step between stamps is a gap, even at the lowest rate.
+cdef double longest_step_s = 0.32
 
 cdef enum:
     CONVERTED_FRAMES = 256
+    # This many gaps or steps back in a row are stamps in the wrong unit or order.
+    ODD_STEPS = 20
+    STAMPS_LOOK_WRONG = 32  # the first bit that fam_doubt leaves free
 
 
 cdef struct Stream:
     bint untimed
-    uint32_t doubts_told
+    uint32_t doubts_told, odd_steps
     double latest_stamp_s
     double skipped_fraction
 
 
 cdef fam_xyz to_xyz(vector):
-    return fam_xyz(0, 0, 0) if vector is None else fam_xyz(vector[0], vector[1], vector[2])
+    cdef fam_xyz xyz
+    xyz.x, xyz.y, xyz.z = (0, 0, 0) if vector is None else vector
+    return xyz
 
 
 cdef object from_xyz(const fam_xyz* vector):
@@ -98,6 +105,8 @@ cdef class Core:
 
     cdef int begin_stamped(self, const double* stamps_s, size_t frames) except -1:
         cdef double latest_s = self.stream.latest_stamp_s
+        cdef uint32_t odd_steps = self.stream.odd_steps
+        cdef double step_s
         cdef size_t frame
         self.check_open()
         if self.stream.untimed:
@@ -105,7 +114,10 @@ cdef class Core:
         for frame in range(frames):
             if not isfinite(stamps_s[frame]):
                 raise InputError("time holds NaN or infinity; leave those samples out")
-            if stamps_s[frame] - latest_s > max_gap_s:
+            step_s = stamps_s[frame] - latest_s
+            if odd_steps < ODD_STEPS:
+                odd_steps = odd_steps + 1 if step_s < 0 or step_s > longest_step_s else 0
+            if step_s > max_gap_s:
                 raise InputError(
                     f"time leaps from {latest_s!r} to {stamps_s[frame]!r}, over 31 days; "
                     "give it in seconds, or call reset() to start a new stream"
@@ -114,11 +126,14 @@ cdef class Core:
         if self.clock == NULL:
             self.clock = <fam_resampler*>allocate(sizeof(fam_resampler))
             fam_stamped_init(self.clock, self.tracker)
-        self.stream.latest_stamp_s = latest_s
+        self.stream.latest_stamp_s, self.stream.odd_steps = latest_s, odd_steps
         return 0
 
     cdef int tell_doubts(self) except -1:
-        cdef uint32_t new = self.tracker.adaptive.doubts & ~self.stream.doubts_told
+        cdef uint32_t new = self.tracker.adaptive.doubts
+        if self.stream.odd_steps == ODD_STEPS:
+            new |= STAMPS_LOOK_WRONG
+        new &= ~self.stream.doubts_told
         if new:
             self.stream.doubts_told |= new
             self._warn_of(new)
@@ -231,7 +246,9 @@ cdef class Core:
             raise TypeError("wrong number of sensors or settings")
         settings.rate_hz, settings.sensor_count = rate_hz, len(sensors)
         for i, (segment, up, forward) in enumerate(sensors):
-            settings.sensors[i] = fam_sensor(segment, to_xyz(up), to_xyz(forward))
+            settings.sensors[i].segment = segment
+            settings.sensors[i].up = to_xyz(up)
+            settings.sensors[i].forward = to_xyz(forward)
         memcpy(&settings.adaptive, &adaptive[0], sizeof(fam_adaptive_settings))
         settings.method, settings.published_settings = method, &published[0]
         if self.tracker != NULL:
@@ -243,11 +260,12 @@ cdef class Core:
         free(self.tracker)
         free(self.clock)
         self.tracker, self.clock, self.sensor_count = tracker, NULL, settings.sensor_count
-        self.stream = Stream(False, 0, NAN, 0)
+        self.stream = Stream(False, 0, 0, NAN, 0)
 
     def _calibrate(self, bint against_wall):
         self.check_open()
         fam_tracker_calibrate(self.tracker, against_wall)
+        self.tell_doubts()
 
     def _activity(self):
         self.check_idle()
