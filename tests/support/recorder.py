@@ -1,22 +1,12 @@
 """Runs `famcore record` on live devices, for as long as a test needs."""
 
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 
 from famcore._cli import record
 from famcore._live.devices import link, serial_link
 from famcore._live.recorder import clock
-
-DEADLINE_S = 60
-
-
-def wait_for(condition):
-    deadline_s = time.monotonic() + DEADLINE_S
-    while not condition():
-        assert time.monotonic() < deadline_s, "waited in vain"
-        time.sleep(0.02)
 
 
 @contextmanager

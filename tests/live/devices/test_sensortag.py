@@ -12,7 +12,8 @@ from famcore._live.devices import sensortag_payloads as payloads
 from support import radio
 from support.device_files import G
 from support.radio import Chip, Tag
-from support.recorder import recording, wait_for
+from support.recorder import recording
+from support.serving import wait_until
 
 DEG_S_PER_COUNT = 500 / 65536
 
@@ -53,11 +54,11 @@ def test_a_cc2650_is_set_up_again_after_a_drop(record, tmp_path):
     tag = cc2650()
     (chip,) = tag.chips
     with record([tag], f"waist=sensortag:{tag.address.lower()}") as outcome:
-        wait_for(lambda: chip.sent > 8)
+        wait_until(lambda: chip.sent > 8)
         tag.drop()
-        wait_for(lambda: tag.connections == 2)
+        wait_until(lambda: tag.connections == 2)
         before = chip.sent
-        wait_for(lambda: chip.sent > before + 8)
+        wait_until(lambda: chip.sent > before + 8)
         assert chip.written == {2: b"\x7f\x02", 3: b"\x0a"}
     assert outcome.result().status == 0
     got = read(tmp_path)
@@ -82,7 +83,7 @@ def test_six_tags_of_both_kinds_at_once(record, tmp_path):
     devices = [f"{site}=sensortag:{tag.address},gyr_axes=+y-x+z" for site, tag in tags.items()]
     devices[-1] = devices[-1].partition(",")[0]
     with record(tags.values(), *devices) as outcome:
-        wait_for(lambda: all(tag.chips[0].sent > 16 for tag in tags.values()))
+        wait_until(lambda: all(tag.chips[0].sent > 16 for tag in tags.values()))
     assert "right_foot: stored, but neither classified nor sent" in outcome.result().err
     assert "fall detection is reduced" in outcome.result().err
     for site in ("left_thigh", "right_thigh", "left_wrist", "left_foot"):
@@ -103,7 +104,7 @@ def test_a_tag_that_falls_silent_is_connected_again(record, monkeypatch):
     tag = cc2650()
     tag.chips[0].payload = lambda _: bytes(18)
     with record([tag], f"left_foot=sensortag:{tag.address}") as outcome:
-        wait_for(lambda: tag.connections > 1)
+        wait_until(lambda: tag.connections > 1)
     assert outcome.result().status == 2
     assert "no samples came from left_foot" in outcome.result().err
 
@@ -111,7 +112,7 @@ def test_a_tag_that_falls_silent_is_connected_again(record, monkeypatch):
 def test_another_kind_of_device_is_refused(record):
     tag = Tag("F0:00:00:00:00:09", "Kettle", [Chip(0xBB00, b"", bytes)])
     with record([tag], f"left_foot=sensortag:{tag.address}") as outcome:
-        wait_for(outcome.done)
+        wait_until(outcome.done)
     assert "is no SensorTag" in outcome.result().err
 
 

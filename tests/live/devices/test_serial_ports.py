@@ -9,7 +9,8 @@ import famcore
 from famcore._live.devices import link
 from famcore._live.recorder import session
 from support.device_files import G
-from support.recorder import recording, wait_for
+from support.recorder import recording
+from support.serving import wait_until
 from support.wire import plugged_in
 
 
@@ -40,11 +41,11 @@ def line(count):
 def test_lines_go_on_after_the_plug_was_pulled(record, port, tmp_path):
     with record(f"waist=serial:{port},gyr_unit=deg/s") as outcome:
         with plugged_in(port, line):
-            wait_for(lambda: stored(tmp_path) > 2000)
+            wait_until(lambda: stored(tmp_path) > 2000)
         time.sleep(1)
         with plugged_in(port, line, first=2000):
             before = stored(tmp_path)
-            wait_for(lambda: stored(tmp_path) > before + 3000)
+            wait_until(lambda: stored(tmp_path) > before + 3000)
     assert outcome.result().status == 0
     assert "waist: reconnecting" in outcome.result().err
     got = read(tmp_path)
@@ -65,7 +66,7 @@ def test_a_sparkfun_board_is_started_and_scaled(record, port, tmp_path):
         plugged_in(port, frame, waits_for=b"#") as board,
         record(f"left_foot=sparkfun:{port},gyr_axes=+y+x-z"),
     ):
-        wait_for(lambda: board.count > 170 and stored(tmp_path) > 160 * 44)
+        wait_until(lambda: board.count > 170 and stored(tmp_path) > 160 * 44)
     assert board.heard == b"%)#"
     got = read(tmp_path)
     assert_allclose(got.gyr[0], 0)
@@ -76,7 +77,7 @@ def test_a_sparkfun_board_is_started_and_scaled(record, port, tmp_path):
 
 def test_an_unknown_unit_is_refused_not_guessed(record, port):
     with plugged_in(port, line), record(f"waist=serial:{port}") as outcome:
-        wait_for(outcome.done)
+        wait_until(outcome.done)
     assert outcome.result().status == 2
     assert "gyr_unit=deg/s" in outcome.result().err
 
@@ -85,7 +86,7 @@ def test_a_device_refused_late_does_not_stop_the_others(record, port, tmp_path, 
     monkeypatch.setattr(session, "_REFUSAL_ENDS_ALL_S", 0)
     devices = f"left_foot=serial:{port}", "waist=simulate:standing=1"
     with plugged_in(port, line), record(*devices) as outcome:
-        wait_for(outcome.done)
+        wait_until(outcome.done)
     assert outcome.result().status == 0
     assert "no samples came from left_foot (the gyroscope's unit" in outcome.result().err
     assert len(read(tmp_path).acc) == 50
@@ -97,5 +98,5 @@ def test_rubbish_suggests_the_baud_rate(record, port, monkeypatch):
         plugged_in(port, lambda _: b"\xfe\x80x\n") as board,
         record(f"waist=sparkfun:{port}") as outcome,
     ):
-        wait_for(lambda: board.heard.count(b"#") > 2)
+        wait_until(lambda: board.heard.count(b"#") > 2)
     assert "check baud=" in outcome.result().err

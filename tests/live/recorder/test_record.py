@@ -16,7 +16,7 @@ from famcore._live.recorder.aligning import Aligner
 from famcore._live.recorder.clock import Clock
 from support.device_files import START, write_cwa
 from support.inbox import Inbox
-from support.recorder import wait_for
+from support.serving import wait_until
 
 
 @pytest.fixture
@@ -123,7 +123,7 @@ def test_files_and_backlog_outlive_the_process(cli, tmp_path, monkeypatch, name)
         command = [sys.executable, "-m", "famcore", "record", f"waist=replay:{source}", *sending]
         with subprocess.Popen([*command, "--speed", "30"]) as process:
             try:
-                wait_for(lambda: sum(p.stat().st_size for p in tmp_path.glob("out/*c")) > 40_000)
+                wait_until(lambda: sum(p.stat().st_size for p in tmp_path.glob("out/*c")) > 40_000)
                 if name == "SIGTERM":
                     inbox.answer = lambda _: 200
             finally:

@@ -87,6 +87,8 @@ def test_a_fall_reaches_the_page_and_the_webhook(tmp_path, replay, webhook, page
         with download.value.path().open("rb") as file:
             rows = [row[:2] for row in openpyxl.load_workbook(file).worksheets[0].values]
         assert {("falls", 1), ("steps", summary["steps"])} <= set(rows)
+        page.get_by_role("button", name="Open report").click()
+        expect(page.frame_locator("iframe").locator("body")).to_contain_text("Fall, stayed down")
         page.goto("about:blank")
     log = server.log.read_text()
     assert (log.count(admin), device in log, carer in log) == (2, False, False)  # the greeting

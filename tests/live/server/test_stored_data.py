@@ -27,6 +27,7 @@ def test_ranges_are_seconds_times_or_whole_days_in_the_wearers_zone(server):
         ({}, 43, 1),
         ({"to": "2026-03-24"}, 20, 1),
         ({"from": "2026-03-25", "to": "2026-03-25"}, 23, 0),
+        ({"from": "20260325"}, 23, 0),
         ({"from": "2026-03-25T00:00:03"}, 20, 0),
         ({"from": "2026-03-24T12:00:03 01:00"}, 20, 0),
         ({"from": midnight - 10.5, "to": midnight}, 10, 1),
@@ -36,7 +37,7 @@ def test_ranges_are_seconds_times_or_whole_days_in_the_wearers_zone(server):
         assert (summary["duration_s"], summary["falls"]) == (seconds, falls), query
     day = server.get("day", date="2026-03-25")
     assert (day["start"], day["bouts"]) == (midnight, [[midnight, midnight + 23, "lying"]])
-    for query in ("from=yesterday", "to=nan", "to=9999-12-31", "from=2&to=1"):
+    for query in ("from=yesterday", "to=nan", "to=9999-12-31", "from=2&to=1", f"from={START}000"):
         assert server.http.get(f"/api/v1/subjects/anna/summary?{query}").status_code == 422
     assert server.http.get("/api/v1/subjects/nobody/summary").status_code == 404
 

@@ -14,6 +14,7 @@ from famcore._live.server.database import Database
 from famcore._live.server.outbox import Alert, Outbox
 
 _log = logging.getLogger("famcore.serve")
+_ANSWER_S = 10.0
 _FIRST_RETRY_S = 0.5
 _LONGEST_RETRY_S = 30.0
 _URGENCY = {"fall": "failure", "storage": "failure", "silence": "warning", "test": "info"}
@@ -35,9 +36,12 @@ class Channel:
                 f"--notify number {number} is not one URL that Apprise knows, such as "
                 "https://HOST/PATH, mailtos://USER:PASSWORD@HOST or ntfys://TOPIC"
             )
-        service = str(self._apprise[0].service_name)
+        plugin = self._apprise[0]
+        # A slow gateway that is given up on delivers all the same, and so again at every retry.
+        plugin.socket_read_timeout = max(plugin.socket_read_timeout, _ANSWER_S)
+        service = str(plugin.service_name)
         if service == "JSON":  # a redirect turns the POST into a GET, which succeeds with no alert
-            self._apprise[0].redirects = False
+            plugin.redirects = False
         self.name = f"{'Webhook' if service == 'JSON' else service} (channel {number})"
 
     def send(self, alert: Alert) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from pathlib import Path
@@ -29,6 +30,8 @@ def parse_span(start: str | None, end: str | None, zone: tzinfo | None) -> tuple
     """Each is absent, Unix seconds or ISO 8601. A bare date as the end takes in that whole day."""
     first = _parse_time(start, "from", zone, 0) if start else 0
     last = _parse_time(end, "to", zone, 1) if end else LATEST_TIME
+    if first >= LATEST_TIME:
+        raise InputError("'from' is after the year 3000; give Unix seconds, not milliseconds")
     if first > last:
         raise InputError("'from' is later than 'to'")
     return first, last
@@ -37,7 +40,7 @@ def parse_span(start: str | None, end: str | None, zone: tzinfo | None) -> tuple
 def _parse_time(text: str, name: str, zone: tzinfo | None, days_after: int) -> float:
     seconds = math.nan
     with suppress(ValueError, OverflowError, OSError):
-        if "-" not in text[1:]:
+        if "-" not in text[1:] and not re.fullmatch(r"20\d{6}", text):  # 20260131 is a date
             seconds = float(text)
         elif len(text) <= len("2026-01-31"):
             seconds = midnight(date.fromisoformat(text) + timedelta(days_after), zone)

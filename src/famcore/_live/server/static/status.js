@@ -94,7 +94,13 @@ function headline(subject) {
   return isDown(subject) ? "Lying after a fall" : WORDS[subject.activity];
 }
 
-const lastData = ({ heard_at }) => (heard_at ? `Last data ${ago(heard_at)}` : "No data yet");
+// Data that keep coming but cannot be trusted must not read "just now".
+function lastData({ heard_at, stale, sensors }) {
+  const doubted = (problem) => stale && sensors.find((sensor) => !sensor.stale && sensor.problems.includes(problem));
+  if (doubted("units")) return "Readings cannot be right";
+  if (doubted("late")) return `Data are ${duration(now() - doubted("late").last_time)} old`;
+  return heard_at ? `Last data ${ago(heard_at)}` : "No data yet";
+}
 
 function detectionPill(subject) {
   const [level, text] = DETECTION_WORDS[subject.fall_detection];
