@@ -114,6 +114,8 @@ def test_falls_by_yang_hsu(recordings, report):
     trials = load(recordings / "sisfall", WAIST)
     for stage in ("suspected", "confirmed"):
         report(f"sisfall, yang_hsu: {fall_scores(trials, stage, method='yang_hsu')}")
+    falls = [trial for trial in trials if trial.truth["is_fall"]]
+    assert np.mean(["confirmed" in fall_stages(each, method="yang_hsu") for each in falls]) > 0.85
 
 
 @pytest.mark.parametrize(
@@ -134,6 +136,7 @@ def test_getting_down_fast(recordings, report, site):
     lying_down = [trial for trial in trials if "stand_to_lie" in [row[2] for row in trial.labels]]
     alarms = sum("confirmed" in fall_stages(trial) for trial in lying_down)
     report(f"sfu_adl, {site}: {alarms} of {len(lying_down)} who lie down are taken to have fallen")
+    assert alarms <= 3
 
 
 def posture_merit(trials, settings):

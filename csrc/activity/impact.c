@@ -4,8 +4,11 @@
 #define DROP_TICKS 12
 /* Whoever falls is lighter than this for a moment. */
 #define UNSUPPORTED_M_S2 8
-/* Whoever gets down on purpose brakes on the way, and so is this much heavier for half a second. */
-#define BRAKING_M_S2 1.5
+/* Whoever gets down on purpose sinks and then brakes, well before landing. Their weight over 0.4 s
+ * rises by this much from the one to the other. */
+#define BRAKING_M_S2 3.5
+#define SINKING_SLICES 13
+#define BRAKED_BY_SLICES 4
 /* Half a second after sitting down hard and lying back, the trunk is still on its way. */
 #define STILL_TO_TURN_DEG 55
 #define NARROW_RANGE_M_S2 (1.7 * FAM_GRAVITY_M_S2)
@@ -70,16 +73,19 @@ static bool seems_in_control(const fam_history *history, int64_t tick, fam_xyz l
 }
 
 static bool has_braked(const fam_history *history, int64_t tick) {
-    static const double shares[] = {1 / 12.0, 3 / 12.0, 4 / 12.0, 3 / 12.0, 1 / 12.0};
     int64_t slice = tick / FAM_TICKS_PER_SLICE;
-    for (int64_t first = slice - 11; first <= slice - 5; first++) {
-        double weight_m_s2 = 0;
-        for (int i = 0; i < 5; i++) {
-            weight_m_s2 += shares[i] * fam_slice_at(history, first + i)->acc_m_s2[FAM_TRUNK].w;
+    double lightest_m_s2 = INFINITY;
+    for (int64_t last = slice - SINKING_SLICES; last <= slice - BRAKED_BY_SLICES; last++) {
+        if (!(fam_present_over(history, last - 1, last) & FAM_TRUNK_BIT)) {
+            continue;
         }
-        if (weight_m_s2 > FAM_GRAVITY_M_S2 + BRAKING_M_S2) {
+        double weight_m_s2 = (fam_slice_at(history, last - 1)->acc_m_s2[FAM_TRUNK].w +
+                              fam_slice_at(history, last)->acc_m_s2[FAM_TRUNK].w) /
+                             2;
+        if (weight_m_s2 > lightest_m_s2 + BRAKING_M_S2) {
             return true;
         }
+        lightest_m_s2 = fam_least(lightest_m_s2, weight_m_s2);
     }
     return false;
 }

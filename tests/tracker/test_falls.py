@@ -162,3 +162,11 @@ def test_a_slow_sensor_is_not_taken_for_a_clipping_one(rate):
     with warnings.catch_warnings(record=True, action="always") as given:
         run(person, acc)
     assert not any("clips" in str(each.message) for each in given)
+
+
+@pytest.mark.parametrize(("swing_g", "expected"), [(0, ["suspected", "confirmed"]), (0.25, [])])
+def test_sinking_and_braking_before_a_soft_landing_is_lying_down(swing_g, expected):
+    weights = np.repeat([1, 1 - swing_g, 1 + swing_g, 1, 0.7], [500, 25, 25, 40, 10])
+    landing = np.repeat([[0, 0, 3 * G], [0, 0, G]], [4, 1200], axis=0)
+    acc = np.r_[np.outer(weights, [0, G, 0]), landing]
+    assert stages(run(wearer(FALL), acc)) == expected
