@@ -1,4 +1,7 @@
+import asyncio
 import struct
+import threading
+from contextlib import suppress
 from functools import partial
 
 import bleak
@@ -107,6 +110,37 @@ def test_a_tag_that_falls_silent_is_connected_again(record, monkeypatch):
         wait_until(lambda: tag.connections > 1)
     assert outcome.result().status == 2
     assert "no samples came from left_foot" in outcome.result().err
+
+
+def test_a_disconnection_that_hangs_does_not_stop_reconnecting(record, monkeypatch):
+    disconnect = radio.Client.disconnect
+
+    async def hang(client):
+        await disconnect(client)
+        await asyncio.Event().wait()
+
+    monkeypatch.setattr(radio.Client, "disconnect", hang)
+    monkeypatch.setattr(sensortag, "_PARTING_S", 0.3)
+    tag = cc2650()
+    with record([tag], f"left_foot=sensortag:{tag.address}"):
+        wait_until(lambda: tag.chips[0].sent)
+        tag.drop()
+        wait_until(lambda: tag.connections > 1)
+
+
+def test_a_driver_that_swallows_the_cancellation_is_stopped_all_the_same(monkeypatch):
+    monkeypatch.setattr(link, "_CANCELLING_S", 0.05)
+
+    class Stubborn(link.Link):
+        async def stream(self, host):
+            self.thread = threading.current_thread()
+            with suppress(asyncio.CancelledError):
+                await asyncio.Event().wait()
+
+    device = Stubborn("waist", "")
+    with link.connected([device], float):
+        wait_until(lambda: hasattr(device, "thread"))
+    wait_until(lambda: not device.thread.is_alive())
 
 
 def test_another_kind_of_device_is_refused(record):

@@ -20,6 +20,7 @@ from famcore._live.devices.stamping import Stamper
 SILENCE_S = 5.0
 """A connection that gives no samples for this long is made again."""
 RETRY_S = 1.0
+_CANCELLING_S = 1.5
 _CLOSING_S = 5.0
 
 
@@ -85,9 +86,9 @@ def connected(links: Sequence[Link], now_s: Callable[[], float]) -> Iterator[Non
         host = Host(now_s)
         tasks = [asyncio.create_task(link.keep_connected(host)) for link in links]
         await asyncio.to_thread(closing.wait)
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        # A driver may swallow a cancellation, or hide it behind an error as it disconnects.
+        while running := [task for task in tasks if task.cancel()]:
+            await asyncio.wait(running, timeout=_CANCELLING_S)
 
     thread = threading.Thread(target=lambda: asyncio.run(run()), name="links", daemon=True)
     thread.start()

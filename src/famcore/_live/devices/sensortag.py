@@ -19,6 +19,7 @@ RATE_HZ = 10.0
 """The most that the stock firmware allows."""
 SCAN_S = 4.0
 _CONNECTING_S = 30.0
+_PARTING_S = 10.0
 _PERIOD = bytes([round(100 / RATE_HZ)])
 _WATCH_S = 0.1
 _SAMPLES_FOR_SCALE = 10
@@ -56,7 +57,10 @@ class SensorTag(Link):
                 found = await BleakScanner.find_device_by_address(self._address, SCAN_S)
                 if found is None:
                     raise ConnectionError("not in range or asleep; press its side button")
-                client = await stack.enter_async_context(BleakClient(found))
+                client = BleakClient(found)
+                await client.connect()
+                # One that hangs would keep the tag from ever being connected again.
+                stack.push_async_callback(lambda: asyncio.wait_for(client.disconnect(), _PARTING_S))
             # The tag forgets its settings whenever a connection ends.
             async with asyncio.timeout(_CONNECTING_S):
                 for service in self._identify(client):
