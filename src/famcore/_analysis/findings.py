@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from famcore._analysis.mounting import upside_down
-from famcore._analysis.seconds import Flags, spans_of
+from famcore._analysis.seconds import Flags, stretches_of
 from famcore._analysis.survey import Survey
 from famcore._analysis.wear import HANDLING_S
 from famcore._checks import GRAVITY_M_S2
@@ -43,7 +43,7 @@ def list_notes(survey: Survey) -> Iterator[str]:
     if survey.idle_s:
         yield f"idle sleep of {_length(survey.idle_s)} was taken as lying still"
     if off_s := int(survey.off_body.sum()):
-        spans = len(spans_of(survey.off_body))
+        spans = len(stretches_of(survey.off_body))
         yield f"off the body for {_length(off_s)} in {spans} {'span' if spans == 1 else 'spans'}"
 
 
@@ -136,7 +136,7 @@ def _seconds_alone(others: Sequence[Survey], absent: np.ndarray, least_share: fl
 
 def _impacts_when_put_down(survey: Survey) -> list[int]:
     impacts = []
-    for start, end in spans_of(survey.off_body):
+    for start, end in stretches_of(survey.off_body):
         struck = survey.seconds.peak[start : min(start + HANDLING_S, end)] > _IMPACT_M_S2
         if struck.any():
             impacts.append(start + int(struck.argmax()))

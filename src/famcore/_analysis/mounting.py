@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from famcore._analysis.seconds import Flags, Seconds, Span, spans_of
+from famcore._analysis.seconds import Flags, Seconds, Span, stretches_of
 from famcore._analysis.walks import MOVING_M_S2, Sighting
 from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._tracker import Mounting
@@ -96,7 +96,7 @@ def upside_down(sensor: Seconds, worn: Flags, wearing: Wearing) -> list[Span]:
     """From the wearing's start on. In a trunk sensor, they tell of a turn that no walk followed."""
     means = sensor.mean[wearing.since :]
     tipped = means @ _up(wearing.mounting) < _COS_UPSIDE_DOWN * np.linalg.norm(means, axis=1)
-    spans = spans_of(tipped & worn[wearing.since :], _LONGEST_BEND_S)
+    spans = stretches_of(tipped & worn[wearing.since :], _LONGEST_BEND_S)
     return [(start + wearing.since, end + wearing.since) for start, end in spans]
 
 
@@ -186,7 +186,7 @@ def _find_change(
     # Each second that a mounting would show as upside down counts against that mounting.
     against_old, against_new = (means @ _up(m) < _COS_UPSIDE_DOWN * sizes for *_, m in (old, new))
     cost = np.cumsum(against_old.astype(int) - against_new)
-    breaks = spans_of(~worn[first:end], _SHORTEST_BREAK_S)
+    breaks = stretches_of(~worn[first:end], _SHORTEST_BREAK_S)
     likely = cost <= cost.min() + _SHORTEST_BREAK_S
     if breaks := [(start, stop) for start, stop in breaks if likely[start]]:
         return first + max(breaks, key=lambda span: span[1] - span[0])[1] - 1

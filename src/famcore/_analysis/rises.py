@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from famcore._analysis.frames import Frames, sample_at
-from famcore._analysis.seconds import Singles, spans_of
+from famcore._analysis.seconds import Singles, stretches_of
 from famcore._checks import Floats
 
 _AT_REST_M_S2 = 0.5
@@ -24,7 +24,7 @@ def sight_rises(
 ) -> Iterator[tuple[int, int, Floats]]:
     """For each rise or descent of the trunk: the sensors that it shows, when, and their up."""
     means, deviations = summary[:, :, :3].astype(np.float64), summary[:, :, 3]
-    for start, end in spans_of(~(deviations[trunk] < _AT_REST_M_S2)):
+    for start, end in stretches_of(~(deviations[trunk] < _AT_REST_M_S2)):
         if start == 0 or end == summary.shape[1] or end - start > _LONGEST_MOVE_S:
             continue
         rows = slice(sample_at(start - 0.5, rate_hz), sample_at(end + 0.5, rate_hz))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from famcore._analysis.frames import CHUNK_S, Frames
+from famcore._arrays import spans_of
 from famcore._checks import GRAVITY_M_S2
 from famcore._core.survey import spreads
 
@@ -76,13 +77,5 @@ def join_summaries(summaries: Sequence[tuple[int, Singles]]) -> list[Seconds]:
     return [Seconds(rows[:, :3], rows[:, 3], rows[:, 4]) for rows in table]
 
 
-def spans_of(flags: Flags, at_least_s: int = 1) -> list[Span]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    return [(start, end) for start, end in edges[edges[:, 1] - edges[:, 0] >= at_least_s].tolist()]
-
-
-def flags_of(spans: Sequence[Span], length: int) -> Flags:
-    flags = np.zeros(length, bool)
-    for start, end in spans:
-        flags[start:end] = True
-    return flags
+def stretches_of(flags: Flags, at_least_s: int = 1) -> list[Span]:
+    return [(start, end) for start, end in spans_of(flags).tolist() if end - start >= at_least_s]

@@ -10,7 +10,7 @@ from famcore._analysis.calibration import Calibration
 from famcore._analysis.frames import CHUNK_S, Frames, Pass, leave_out, sample_at
 from famcore._analysis.hindsight import seat_before_rises
 from famcore._analysis.mounting import Wearing
-from famcore._analysis.seconds import spans_of
+from famcore._analysis.seconds import stretches_of
 from famcore._analysis.survey import Survey
 from famcore._events import Activity
 from famcore._records import ACTIVITIES, EventType, Records
@@ -91,7 +91,7 @@ class _Corrector:
             acc += self._offsets[: len(acc)]
         for sensor, survey in enumerate(self._surveys):
             off_body = survey.off_body[second : second + CHUNK_S]
-            for start, end in spans_of(off_body) if off_body.any() else ():
+            for start, end in stretches_of(off_body) if off_body.any() else ():
                 leave_out(frames, sensor, second + start, second + end, self._rate_hz)
 
 

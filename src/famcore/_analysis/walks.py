@@ -7,7 +7,7 @@ import numpy as np
 
 from famcore._analysis.frames import CHUNK_S, Frames, leave_out
 from famcore._analysis.rises import sight_rises
-from famcore._analysis.seconds import MILLI_G_M_S2, Singles, Span, spans_of
+from famcore._analysis.seconds import MILLI_G_M_S2, Singles, Span, stretches_of
 from famcore._analysis.trackers import QuietTracker
 from famcore._checks import GRAVITY_M_S2, Floats
 from famcore._events import Activity
@@ -64,7 +64,7 @@ class WalkFinder:
         """May blank parts of the frames."""
         deviations = summary[:, :, 3]
         shaken = np.fmax.reduce(deviations) > _SHAKEN_M_S2
-        moves = bool(spans_of(np.fmax.reduce(deviations) > MOVING_M_S2, _SHORTEST_WALK_S))
+        moves = bool(stretches_of(np.fmax.reduce(deviations) > MOVING_M_S2, _SHORTEST_WALK_S))
         # The chunk after a walk often holds the sitting that shows where a thigh's front is.
         wanted, self._moved_before = moves or self._moved_before, moves
         if not wanted:
@@ -74,7 +74,7 @@ class WalkFinder:
                 self._walks.rises.setdefault(sensor, []).append(Sighting(second, second, up, 1))
         rides = _rides(summary, self._trunk)
         for sensor, deviation in enumerate(deviations):
-            left_behind = spans_of(shaken & (deviation < MOVING_M_S2), _LEFT_BEHIND_S)
+            left_behind = stretches_of(shaken & (deviation < MOVING_M_S2), _LEFT_BEHIND_S)
             for start, end in (*rides, *left_behind):
                 leave_out(frames, sensor, frames.second + start, frames.second + end, self._rate_hz)
         self._chunk_seconds.append(frames.second)
@@ -108,4 +108,4 @@ def _rides(summary: Singles, trunk: int | None) -> list[Span]:
     if trunk is not None:
         pedals &= ~(deviations[trunk] > _PEDALLING_TRUNK_SHARE * deviations)
     around = np.convolve(pedals.any(axis=0), np.ones(2 * _PEDALLING_S + 1))
-    return spans_of(around[_PEDALLING_S:-_PEDALLING_S] > _PEDALLING_S)
+    return stretches_of(around[_PEDALLING_S:-_PEDALLING_S] > _PEDALLING_S)

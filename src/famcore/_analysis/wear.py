@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from famcore._analysis.seconds import MILLI_G_M_S2, Flags, Seconds, Span, flags_of, spans_of
+from famcore._analysis.seconds import MILLI_G_M_S2, Flags, Seconds, Span, stretches_of
+from famcore._arrays import mask_of
 
 # A device on a table rests on one of its faces, which a sleeper seldom copies so exactly.
 _FLAT_DEG = 6.0
@@ -33,7 +34,7 @@ _KNOCK_S = 60
 def find_not_worn(sensors: Sequence[Seconds], rate_hz: float) -> list[Flags]:
     """For each sensor, the seconds that it spent off the body."""
     lively = [
-        flags_of(spans_of(s.deviation > _LIVELY_M_S2, _LIVELY_S), len(s.peak)) for s in sensors
+        mask_of(stretches_of(s.deviation > _LIVELY_M_S2, _LIVELY_S), len(s.peak)) for s in sensors
     ]
     found = []
     for index, sensor in enumerate(sensors):
@@ -55,7 +56,7 @@ def find_not_worn(sensors: Sequence[Seconds], rate_hz: float) -> list[Flags]:
 def _poses(sensor: Seconds) -> list[list[Span]]:
     """Still spans, grouped where only a knock that left the angle unchanged lies between."""
     poses: list[list[Span]] = []
-    for start, end in spans_of(sensor.still, _SHORTEST_S):
+    for start, end in stretches_of(sensor.still, _SHORTEST_S):
         if poses and start - (last_end := poses[-1][-1][1]) <= _KNOCK_S:
             before, after = sensor.mean[last_end - 10 : last_end], sensor.mean[start : start + 10]
             if np.linalg.norm((after - before).mean(axis=0)) < _ONE_POSE_M_S2:
@@ -91,8 +92,8 @@ def _breathes(sensor: Seconds, span: slice, rate_hz: float) -> bool:
 
 def _with_handling(spans: list[Span], sensor: Seconds) -> Flags:
     widened = [(max(start - HANDLING_S, 0), end + HANDLING_S) for start, end in spans]
-    off = flags_of(widened, len(sensor.peak))
-    for start, end in spans_of(~off):
+    off = mask_of(widened, len(sensor.peak))
+    for start, end in stretches_of(~off):
         if end - start <= _KNOCK_S and start > 0 and end < len(off):
             off[start:end] = True
     return off & sensor.present

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from famcore._arrays import Spans, count_in, squares
 from famcore._checks import Floats, Mask
-from famcore.trajectory._arrays import Spans, count_in, squares
 from famcore.trajectory._limbs import Limb
 from famcore.trajectory._results import Move, Point, TurningPoint
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
+from famcore._arrays import Spans, count_in, mask_of, runs_over, spans_of, squares
 from famcore._checks import Floats, Mask
-from famcore.trajectory._arrays import Spans, count_in, mask_of, runs_over, spans_of, squares
 from famcore.trajectory._limbs import Limb
 from famcore.trajectory._samples import EvenSamples
 from famcore.trajectory._velocity import Motion

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from famcore._arrays import spans_of, squares
 from famcore._checks import Floats, Mask, as_number
 from famcore._errors import InputError, warn
 from famcore._recording import Recording
 from famcore.trajectory import _moves as moves
-from famcore.trajectory._arrays import spans_of, squares
 from famcore.trajectory._limbs import limb_at
 from famcore.trajectory._measures import measure
 from famcore.trajectory._results import Trajectory

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
+from famcore._arrays import count_in, mask_of, runs_over, spans_of, squares
 from famcore._checks import GRAVITY_M_S2, Floats, Mask
-from famcore.trajectory._arrays import count_in, mask_of, runs_over, spans_of, squares
 from famcore.trajectory._limbs import Limb
 
 # How much angular rate, in rad/s, is as lively as 1 m/s² of acceleration.

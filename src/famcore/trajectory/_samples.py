@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from famcore._arrays import mask_of, runs_over, squares
 from famcore._checks import GRAVITY_M_S2, Floats, Mask, as_number
 from famcore._clock import resample
 from famcore._errors import InputError, warn
 from famcore._inertial import inertial_channels, presence
 from famcore._recording import Recording
-from famcore.trajectory._arrays import mask_of, runs_over, squares
 
 # The narrowest ranges that sensors offer, 2 g and 250°/s, less a margin for calibration.
 _LEAST_ACC_RANGE_M_S2 = 18.0

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from famcore._arrays import runs_over, spans_of
 from famcore._checks import Floats, Mask
 from famcore._core import trajectory as core
-from famcore.trajectory._arrays import runs_over, spans_of
 from famcore.trajectory._limbs import Limb
 from famcore.trajectory._rests import (
     arm_unrest,

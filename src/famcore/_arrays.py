@@ -1,5 +1,6 @@
 """Array helpers, mostly for runs of samples as masks and as index ranges."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -15,9 +16,9 @@ def spans_of(mask: Mask) -> Spans:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
-def mask_of(spans: Spans, count: int) -> Mask:
+def mask_of(spans: Spans | Sequence[tuple[int, int]], count: int) -> Mask:
     mask = np.zeros(count, bool)
-    for first, stop in spans.tolist():
+    for first, stop in np.asarray(spans).tolist():
         mask[first:stop] = True
     return mask
 
