@@ -192,5 +192,5 @@ def write_gt3x(path, acc=None, *, rate=50, members=None, info=(), compression=zi
     lines = [f"{name}: {value}\r\n" for name, value in fields.items() if value is not None]
     with zipfile.ZipFile(path, "w", compression) as archive:
         for name, data in {**members, "info.txt": "".join(lines)}.items():
-            archive.writestr(name, data)
+            archive.writestr(zipfile.ZipInfo(name), data, compression)  # undated, so repeatable
     return path

@@ -164,6 +164,18 @@ def test_a_cut_archive_gives_what_it_holds(path, compression):
     assert "cut short" in read.problems
 
 
+def test_a_changed_setting_is_told(path):
+    data = write_gt3x(path, ACC).read_bytes()
+    path.write_bytes(data.replace(b"-03:30", b"-02:30"))
+    assert "info.txt is damaged" in load(path).problems
+
+
+@pytest.mark.parametrize("cut_at", [b"TimeZone", b"PK\x01\x02"])
+def test_a_cut_among_the_settings_is_told(path, cut_at):
+    path.write_bytes(write_gt3x(path, ACC).read_bytes().partition(cut_at)[0])
+    assert "cut short" in load(path).problems
+
+
 def test_a_log_without_samples_is_an_error(path):
     with pytest.raises(InputError, match="no readable samples"):
         with_log(path, gt3x_parameters(50), gt3x_record(26, 0, b"\x5a"))

@@ -1,5 +1,6 @@
 """ActiGraph: .gt3x files, which are zip archives."""
 
+import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -38,17 +39,19 @@ def open_archive(path: Path, members: dict[str, Member]) -> Source | None:
     members = {n.removeprefix(folder): m for n, m in members.items() if n.startswith(folder)}
     has_log = "log.bin" in members
 
-    def text(name: str) -> bytes:
-        return members[name].content(path).head(_MOST_TEXT_BYTES) if name in members else b""
-
-    info = Header(text("info.txt"))
+    problems: list[str] = []
+    info_text, calibration = (
+        _settings_text(path, members, name, problems.append)
+        for name in ("info.txt", "calibration.json")
+    )
+    info = Header(info_text)
     content = members["log.bin" if has_log else "activity.bin"].content(path)
     if has_log:
         origin_s, parameters, has_imu = _survey_log(content)
     else:
         Walk(content, Gt3xActivity).first()
         origin_s, parameters, has_imu = _stated_start_s(path.name, info), {}, False
-    settings = read_settings(path.name, info, parameters, text("calibration.json"))
+    settings = read_settings(path.name, info, parameters, calibration)
 
     def blocks() -> Iterator[Block]:
         if has_log:
@@ -69,8 +72,23 @@ def open_archive(path: Path, members: dict[str, Member]) -> Source | None:
     if has_imu:
         source.guesses.append("the main accelerometer was read, and the separate IMU left out")
     if "info.txt" not in members:
-        source.note_problem("the archive is cut short: its end, and its time zone, are lost")
+        problems.append("the archive is cut short: its end, and its time zone, are lost")
+    elif not zipfile.is_zipfile(path):
+        problems.append("the archive is cut short: any calibration at its end is lost")
+    for problem in dict.fromkeys(problems):
+        source.note_problem(problem)
     return source
+
+
+def _settings_text(path: Path, members: dict[str, Member], name: str, note: Note) -> bytes:
+    """Read to its end, since only the archive's checksum shows a changed digit."""
+    if name not in members:
+        return b""
+    doubt = f"its {name} is damaged, so the time zone, rate or scale may be wrong"
+    text = b""
+    for piece in members[name].content(path).pieces(lambda _: note(doubt)):
+        text = (text + piece.data)[:_MOST_TEXT_BYTES]
+    return text
 
 
 def _survey_log(content: Content) -> tuple[float, dict[tuple[int, int], int], bool]:
