@@ -115,7 +115,8 @@ static void push_block(fam_yang_hsu *self) {
     memmove(self->history, self->history + FAM_YANG_HSU_BLOCK, BLOCK_START * sizeof(fam_point));
     for (int i = 0; i < FAM_YANG_HSU_BLOCK; i++) {
         for (int axis = 0; axis < 3; axis++) {
-            self->history[BLOCK_START + i].axes[axis] = self->block[i].axes[axis] / TICKS_PER_POINT;
+            self->history[BLOCK_START + i].axes[axis] =
+                self->block[i].axes[axis] / (double)TICKS_PER_POINT;
             self->block[i].axes[axis] = 0;
         }
     }

@@ -35,7 +35,7 @@ static bool find_peak_pair(const fam_yang_hsu_settings *limits, const double *ve
                            int unused, fam_transition_kind *kind) {
     double level_m_s2 = 0, smooth_m_s2[END];
     for (int i = 0; i < END; i++) {
-        level_m_s2 += vertical_m_s2[i] / END;
+        level_m_s2 += vertical_m_s2[i] / (double)END;
     }
     int high = unused, low = unused;
     for (int i = unused; i < END; i++) {
