@@ -21,7 +21,7 @@ export PYTHONMALLOC=malloc
 python -c 'import famcore._core.tracker as m; assert "sanitized" in m.__file__, m.__file__'
 
 if [ $# = 0 ]; then
-    python fuzz/binary_files.py 5
+    FUZZ_CASES=100 python fuzz/binary_files.py 60
     # These spend their time in pages, servers and PyArrow, and reach C only as the others do.
     set -- tests --ignore=tests/{live,report,batch,io/tables,trajectory/test_page.py,test_docs.py}
 fi

@@ -8,7 +8,7 @@
     run(case)                           # python fuzz/NAME.py SECONDS [FIRST_SEED]
 
 A case may raise famcore.InputError. Anything else, or passing a cap, is a fault.
-`python fuzz/NAME.py 0 SEED` repeats one case.
+`python fuzz/NAME.py 0 SEED` repeats one case. FUZZ_CASES in the environment caps their number.
 """
 
 import faulthandler
@@ -105,7 +105,8 @@ def run(
     outcomes: Counter[str] = Counter()
     places = set()
     end_s = time.monotonic() + duration_s
-    while not outcomes or time.monotonic() < end_s:
+    most_cases = int(os.environ.get("FUZZ_CASES") or sys.maxsize)
+    while not outcomes or (time.monotonic() < end_s and outcomes.total() < most_cases):
         try:
             outcomes[_try(case, seed, case_s, memory_mb)] += 1
         except (Exception, CapPassed) as fault:
