@@ -12,6 +12,8 @@ FOR_TESTS := $(BUILT) $(VENV)/.extra-all $(VENV)/.group-test
 FOR_CHECKS := $(FOR_TESTS) $(VENV)/.group-checks
 
 export PATH := $(BIN):$(PATH)
+# pip compiles no bytecode here, to save time, so Python must be free to keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench instructions baseline sanitize leaks fuzz platforms wheel oldest clean
 .NOTPARALLEL:

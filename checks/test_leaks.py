@@ -28,12 +28,14 @@ ACC, GYR = WORN.acc[:, 0].copy(), WORN.gyr[:, 0].copy()
 FRAMES = list(zip(WORN.acc, WORN.gyr, strict=True))
 SAMPLES = list(zip(ACC, GYR, strict=True))
 # A reference to one of these can be lost without any memory growing.
-SHARED = [None, (), ACC, GYR, ACC.dtype, *FRAMES[0], *SAMPLES[0], famcore.Epoch, *famcore.Activity]
+# Not the float64 dtype: NumPy 2.4 itself keeps a reference to it in each np.empty(3).
+SHARED = [None, (), ACC, GYR, *FRAMES[0], *SAMPLES[0], famcore.Epoch, *famcore.Activity]
 
 STREAMS = {
     "Tracker": lambda: famcore.Tracker(50, WORN.sensors[0]),
     "zhang": lambda: famcore.Tracker(50, WORN.sensors[0], "zhang"),
     "yang_hsu": lambda: famcore.Tracker(50, WORN.sensors[0], "yang_hsu"),
+    "Madgwick": lambda: orientation.Madgwick(50),
     "Mahony": lambda: orientation.Mahony(50),
     "Adaptive": lambda: orientation.Adaptive(50),
     "Complementary": lambda: filters.Complementary(50),
@@ -95,10 +97,6 @@ def test_resamplers():
         return resampler.update_many(stamps_s, ACC[:100]), resampler.flush()
 
     assert_level(live, [(np.r_[0:50, 500:550] / 50,)], 20_000)
-
-
-def test_100_million_madgwick_updates():
-    assert_level(orientation.Madgwick(50).update, SAMPLES, 100_000_000)
 
 
 def test_a_deliberate_leak_is_seen():
