@@ -84,7 +84,7 @@ def count_at_last_recording(prefix: str) -> Counts:
         record = [BASELINES.with_name("gate.py"), "--record", "--only", prefix]
         for command in (
             ["tar", "-xf", "tree.tar"],
-            [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"],
+            [sys.executable, "setup.py", "--quiet", "build_ext", "--build-lib=src"],
             [sys.executable, *record],
         ):
             environment = os.environ | {"PYTHONPATH": str(then / "src")}

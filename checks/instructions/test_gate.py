@@ -58,7 +58,7 @@ def slowed(tmp_path_factory):
 
     kernel = folder / "csrc/orientation/madgwick.c"
     kernel.write_text(SLOWED.format(original=kernel.read_text()))
-    run(folder, sys.executable, "setup.py", "--quiet", "build_ext", "--inplace", "--force")
+    run(folder, sys.executable, "setup.py", "--quiet", "build_ext", "--build-lib=src", "--force")
     [(toolchain, counts)] = json.loads((folder / BASELINES).read_text()).items()
     return folder, toolchain, counts[WORKLOAD]
 
