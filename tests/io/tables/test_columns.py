@@ -127,6 +127,14 @@ def test_several_sensors_in_one_table(tmp_path, text):
     np.testing.assert_allclose(famcore.read(path, sensor="back").acc, -ACC, atol=1e-4)
 
 
+@pytest.mark.parametrize("columns", [{"acc": [2, 3, 4]}, {"time": 2}])
+@pytest.mark.parametrize(("first", "second"), [("back", "thigh"), ("1", "2")])
+def test_the_column_of_sensors_cannot_be_named_as_data(tmp_path, columns, first, second):
+    path = write(tmp_path, stacked("t,sensor,x,y,z", (TIME, first, -ACC), (TIME, second, ACC)))
+    with pytest.raises(famcore.InputError, match=r"column 2 says which sensor|'back' is no time"):
+        famcore.read(path, columns=columns)
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -86,6 +86,11 @@ def _rows_of(
     import pyarrow.compute as pc
 
     texts: dict[int, Kind] = dict.fromkeys(key, "text")
+    if misused := [index for index in key if wanted.get(index, "text") != "text"]:
+        raise table.refusal(
+            f"column {misused[0] + 1} says which sensor each row is from, so it holds no signal "
+            "or time; name other columns"
+        )
     with closing(table.batches({**wanted, **texts}, damage)) as batches:
         for batch in batches:
             equal = [pc.equal(_texts(batch.cells[index]), key[index]) for index in key]
