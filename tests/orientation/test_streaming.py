@@ -4,6 +4,7 @@ import copy
 import pickle
 import threading
 import warnings
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -198,3 +199,35 @@ def test_a_second_thread_is_refused_and_corrupts_nothing(kind):
         alone.update_many(*readings)
     assert refused.is_set()
     assert np.array_equal(shared.update_many(*readings), alone.update_many(*readings))
+
+
+@pytest.mark.parametrize("keep", [lambda q: q, lambda q: q[1:], memoryview])
+def test_a_result_that_is_kept_is_never_written_again(kind, keep):
+    stream = kind(100)
+    kept = keep(stream.update((0, 0, 9.8), (0, 0, 0)))
+    before = np.array(kept)
+    for _ in range(5):
+        stream.update((0, 3, 9.8), (1, 2, 3))
+    assert np.array_equal(kept, before)
+
+
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda q: q.setflags(write=False),
+        lambda q: q.resize(1, refcheck=False),
+        lambda q: q.resize((2, 2), refcheck=False),
+        lambda q: q.__setstate__(np.zeros(4, np.float32).__reduce__()[2]),
+        lambda q: q.__setstate__(np.zeros(4, ">f8").__reduce__()[2]),
+        weakref.ref,
+    ],
+)
+def test_what_was_done_to_one_result_never_shows_in_another(kind, alter):
+    stream = kind(100)
+    for _ in range(5):
+        quaternion = stream.update((0, 0, 9.8), (0, 0, 0))
+        assert (quaternion.shape, quaternion.dtype) == ((4,), np.float64)
+        assert quaternion.flags.writeable
+        assert weakref.getweakrefcount(quaternion) == 0
+        assert np.linalg.norm(quaternion) == pytest.approx(1)
+        held = alter(quaternion)  # noqa: F841

@@ -10,6 +10,7 @@ from famcore._core.state import seal, unseal
 from famcore._errors import InputError, warn
 
 cimport numpy as cnp
+from cpython.object cimport PyObject
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
@@ -17,6 +18,8 @@ from famcore._core.arrays cimport doubles, read_sample
 from famcore._core.orientation_kernels cimport *
 
 cnp.import_array()
+
+include "quaternions.pxi"
 
 RATES_HZ = (FAM_ORIENTATION_MIN_RATE_HZ, FAM_ORIENTATION_MAX_RATE_HZ)
 
@@ -145,7 +148,6 @@ cdef class Filter:
         """
         cdef double values[10]
         cdef fam_readings readings
-        cdef cnp.npy_intp size = 4
         readings.acc, readings.gyr, readings.count = &values[0], &values[3], 1
         readings.mag = readings.step_s = NULL
         read_sample(acc, "acc", 1, values)
@@ -157,9 +159,9 @@ cdef class Filter:
             plain = isinstance(dt, float) and 0 <= <double>dt < INFINITY
             values[9] = dt if plain else as_number(dt, "dt", 0)
             readings.step_s = values + 9
-        quaternion = cnp.PyArray_SimpleNew(1, &size, cnp.NPY_DOUBLE)
+        quaternion = new_quaternion()
         self.check_ready()  # last, as converting the input may let another thread in
-        self.run(&readings, doubles(<cnp.ndarray>quaternion))
+        self.run(&readings, doubles(quaternion))
         self.review(&readings)
         return quaternion
 
