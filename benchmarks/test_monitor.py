@@ -78,7 +78,8 @@ def test_200_wearers(tmp_path, report):
     report(
         f"Monitor, {WEARERS} wearers: nothing lost; alerts {1e3 * np.median(delays_s):.0f} ms "
         f"after the fall's batch was due, at worst {1e3 * max(delays_s):.0f} ms (target 2,000)"
-        f"{'' if max(delays_s) <= 2 else ' SHORT'}; batches on disk in "
+        "; batches on disk in "
         f"{1e3 * np.median(waits_s):.1f} ms, at worst {1e3 * np.max(waits_s):.0f} ms; "
         f"{cpu_s / SECONDS:.0%} of one core"
     )
+    assert max(delays_s) <= 2

@@ -17,6 +17,7 @@ from famcore._live.server.bodies import read_body
 from famcore._live.server.carer_routes import RowId, as_download
 from famcore._live.server.export import write_export
 from famcore._live.server.limits import MAX_SMALL_BODY_BYTES
+from famcore._live.server.long_jobs import long_job
 from famcore._live.server.monitor import Monitor
 
 Admin = Annotated[tokens.Holder, allow()]
@@ -58,7 +59,7 @@ def add_routes(app: FastAPI, monitor: Monitor) -> None:
 
     @app.get("/api/v1/subjects/{name}/export.zip")
     def export_subject(name: str, _: Admin) -> Response:
-        with database.read() as db:
+        with long_job(), database.read() as db:
             subject = subjects.find(db, name)
             # Beside the database, and nameless: health data must not be left in a shared folder.
             file = tempfile.TemporaryFile(dir=monitor.settings.database.parent)  # noqa: SIM115

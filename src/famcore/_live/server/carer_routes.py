@@ -8,6 +8,7 @@ from fastapi.responses import JSONResponse, Response
 
 from famcore._live.server import falls, presence, results, subjects
 from famcore._live.server.access import allow
+from famcore._live.server.long_jobs import long_job
 from famcore._live.server.monitor import Monitor
 from famcore._live.server.times import parse_span
 from famcore._live.server.tokens import Holder
@@ -81,7 +82,7 @@ def _add_report_route(app: FastAPI, monitor: Monitor) -> None:
         if kind not in _REPORTS:
             raise HTTPException(404, "ask for report.html or report.xlsx")
         render, media_type = _REPORTS[kind]
-        with one_at_a_time:
+        with one_at_a_time, long_job():
             with monitor.database.read() as db:
                 span = parse_span(start, to, zone)
                 timeline = results.timeline(db, subjects.find(db, name), *span, zone)

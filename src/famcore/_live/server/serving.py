@@ -5,7 +5,6 @@ import ipaddress
 import signal
 import socket
 import ssl
-import sys
 import warnings
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -63,8 +62,6 @@ def serve(
 
 
 def _tune_interpreter() -> None:
-    # The writer gives up the GIL at each query, and must get it back soon while a report is made.
-    sys.setswitchinterval(0.0005)
     # A batch is hundreds of short-lived tuples, which would keep starting collections.
     gc.freeze()
     gc.set_threshold(20_000)
