@@ -92,12 +92,14 @@ def test_two_workers(report, folder):
     (folder / "manifest.csv").write_text("\n".join(["subject,site,file", *rows]))
 
     def elapsed_s(workers):
-        command = [*FAMCORE, "batch", folder / "manifest.csv", "--out", folder / str(workers)]
+        shutil.rmtree(folder / "out", ignore_errors=True)
+        command = [*FAMCORE, "batch", folder / "manifest.csv", "--out", folder / "out"]
         started = time.perf_counter()
         subprocess.run([*command, "--workers", str(workers)], check=True, capture_output=True)
         return time.perf_counter() - started
 
-    one_s, two_s = elapsed_s(1), elapsed_s(2)
+    # In turns, and the best of each, as in every other comparison.
+    one_s, two_s = map(min, zip(*[(elapsed_s(1), elapsed_s(2)) for _ in range(2)], strict=True))
     report(
         f"batch, {subjects} subjects of a day: {one_s:.0f} s on one worker, {two_s:.0f} s on two, "
         f"{one_s / two_s:.2f} times as fast (target 1.7)"

@@ -1,7 +1,5 @@
 """Reading device files, beside actfast. Figures are for one sample."""
 
-import sys
-from pathlib import Path
 
 import actfast
 import numpy as np
@@ -9,8 +7,6 @@ import pytest
 
 import famcore
 from famcore._io.binary import open_binary
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import device_files as files
 
 RATE_HZ = 100

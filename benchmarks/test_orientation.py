@@ -27,7 +27,8 @@ def moving():
 @both_kinds
 @pytest.mark.parametrize(("dtype", "at_least"), [("float64", 3.5), ("float32", 1)])
 def test_one_madgwick_update(compare, moving, axes, dtype, at_least):
-    acc, gyr, mag = moving
+    # Few enough arrays to stay in the cache, wherever earlier benchmarks have left room for them.
+    acc, gyr, mag = (readings[:1000] for readings in moving)
     rows = [tuple(row) for row in np.stack([acc, gyr, mag], axis=1).astype(dtype)]
     scaled = np.stack([acc / GRAVITY_M_S2, np.degrees(gyr), mag], axis=1).astype(dtype)
     peer_rows = [tuple(row) for row in scaled]
@@ -54,7 +55,7 @@ def test_one_madgwick_update(compare, moving, axes, dtype, at_least):
 
     name = f"Madgwick.update(), {axes} axes, {dtype}, against imufusion"
     loops = (ours_six, peer_six) if axes == 6 else (ours_nine, peer_nine)
-    assert compare(name, *loops, at_least=at_least, items=len(rows), rounds=40) >= at_least
+    assert compare(name, *loops, at_least=at_least, items=len(rows), rounds=240) >= at_least
 
 
 @both_kinds
