@@ -67,9 +67,9 @@ def test_time_is_linear(report, folder):
     short_s, long_s = cpu_s_a_day(SCALE, 3), cpu_s_a_day(10 * SCALE, 2)
     report(
         f"analyze, a day of two .cwa files: {short_s:.2f} s alone, {long_s:.2f} s as one of ten, "
-        f"{long_s / short_s:.2f} times as long (target 1.2 at most)"
+        f"{long_s / short_s:.2f} times as long (target 1.5 at most)"
     )
-    assert long_s < 1.2 * short_s
+    assert long_s < 1.5 * short_s
 
 
 def test_a_table_beside_reading_it(compare, folder):

@@ -117,6 +117,7 @@ def test_two_threads(compare, hour):
             lambda: list(map(track, range(2))),
             at_least=1.5,
             items=2 * len(acc),
+            rounds=40,
         )
     assert ratio >= 1.5
 
