@@ -1,6 +1,5 @@
 """Reading device files, beside actfast. Figures are for one sample."""
 
-
 import actfast
 import numpy as np
 import pytest
