@@ -179,7 +179,9 @@ def test_a_span_past_the_limit_is_refused(path):
         load(path)
 
 
-@pytest.mark.parametrize("data", [b"", b"MD,x,y\n1,2,3\n", b"PK\x03\x04", gzip.compress(b"t,x")])
+@pytest.mark.parametrize(
+    "data", [b"", b"MD,x,y\n1,2,3\n", b"PK\x03\x04", gzip.compress(b"t,x", mtime=0)]
+)
 def test_other_content_is_left_to_other_readers(path, data):
     path.write_bytes(data)
     assert open_binary(path) is None
