@@ -33,7 +33,7 @@ SHARED = [None, (), ACC, GYR, *FRAMES[0], *SAMPLES[0], famcore.Epoch, *famcore.A
 
 STREAMS = {
     "Tracker": lambda: famcore.Tracker(50, WORN.sensors[0]),
-    "zhang": lambda: famcore.Tracker(50, WORN.sensors[0], "zhang"),
+    "zhang": lambda: famcore.Tracker(50, "right_thigh", "zhang"),
     "yang_hsu": lambda: famcore.Tracker(50, WORN.sensors[0], "yang_hsu"),
     "Madgwick": lambda: orientation.Madgwick(50),
     "Mahony": lambda: orientation.Mahony(50),
